@@ -1,0 +1,55 @@
+// The Maxwell kernels that are plain loops over cells, for any executor: everything but the fused
+// step.
+#pragma once
+
+#include "kernels/device.hpp"
+#include "kernels/maxwell/monitor.hpp"
+
+namespace escrk::kernels::maxwell {
+
+template <class Real>
+struct FillGhost {
+  Model<Real> model;
+  Real* state;
+  int left_count;
+
+  ESCRK_POINTWISE void operator()(Index i) const {
+    const Index ghost = i < left_count ? -1 - i : model.cells + (i - left_count);
+    const Image node = model.lattice.node_image(model.offset + ghost);
+    const Image half = model.lattice.half_image(model.offset + ghost);
+    for (int field = 0; field < model.fields(); ++field) {
+      const Image image = field == 1 ? half : node;
+      Real* values = state + field * model.pitch;
+      values[ghost] = static_cast<Real>(image.sign) * values[image.cell - model.offset];
+    }
+  }
+};
+
+template <class Real, class Executor>
+class PointwiseKernels : public Kernels<Real> {
+ public:
+  PointwiseKernels(Executor executor, const Model<Real>& model)
+      : executor_(executor), model_(model) {}
+
+  void fill_ghosts(Real* state, int width, bool left, bool right) final {
+    const int left_count = left ? width : 0;
+    executor_.for_each(left_count + (right ? width : 0),
+                       FillGhost<Real>{model_, state, left_count});
+  }
+
+  Survey survey(const Real* state) final {
+    return executor_.reduce(model_.cells, SurveyCell<Real>{model_, state}, Survey{},
+                            MergeSurveys{});
+  }
+
+  FixedPoint energy(const Real* state, Index first, Index last, FixedPointScale scale) final {
+    return executor_.reduce(last - first, QuantisedEnergy<Real>{model_, state, first, scale},
+                            FixedPoint{}, Plus{});
+  }
+
+ protected:
+  Executor executor_;
+  Model<Real> model_;
+};
+
+}  // namespace escrk::kernels::maxwell

@@ -1,0 +1,34 @@
+// Libraries that load on first use, so that runs which do not need them neither wait for them nor
+// fail where they are absent.
+#pragma once
+
+#include <dlfcn.h>
+
+#include <stdexcept>
+#include <string>
+
+namespace escrk::kernels {
+
+struct MissingLibrary : std::invalid_argument {
+  using std::invalid_argument::invalid_argument;
+};
+
+/// Finds `symbol` in the process, or else loads the library `name` for good. `advice` tells the
+/// user what to do if that fails.
+template <class Pointer>
+Pointer load_symbol(const std::string& name, const char* symbol, const std::string& advice) {
+  void* address = dlsym(RTLD_DEFAULT, symbol);
+  if (!address) {
+    if (void* library = dlopen(name.c_str(), RTLD_NOW | RTLD_GLOBAL)) {
+      address = dlsym(library, symbol);
+    }
+  }
+  if (!address) throw MissingLibrary("cannot load " + std::string(dlerror()) + "; " + advice);
+  return reinterpret_cast<Pointer>(address);
+}
+
+}  // namespace escrk::kernels
+
+/// Loads a function with the very type that the library's header declares.
+#define ESCRK_LOAD(library, function, advice) \
+  ::escrk::kernels::load_symbol<decltype(&(function))>(library, #function, advice)
