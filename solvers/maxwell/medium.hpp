@@ -1,0 +1,61 @@
+// Layers and their background, as coefficients on the lattice.
+#pragma once
+
+#include "solvers/maxwell/mesh.hpp"
+
+namespace escrk::solvers::maxwell {
+
+/// Coefficients of consecutive cells. mu is at half nodes, the rest at nodes.
+struct MediumSamples {
+  std::vector<double> epsilon;
+  std::vector<double> mu;
+  std::vector<double> chi3;
+  std::vector<Pole> poles;  ///< [cell][slot]
+};
+
+/// E and H are tangential to an interface, and so continuous. Averaging the coefficients over the
+/// cell around each point then keeps second order wherever an interface falls.
+class Medium {
+ public:
+  using Property = Profile Material::*;
+
+  Medium(const Setup& setup, const Mesh& mesh, int threads);
+
+  /// The property's value, if it is one constant everywhere.
+  [[nodiscard]] std::optional<double> uniform(Property property) const;
+  [[nodiscard]] bool is_uniform() const {
+    return stretches_.size() == 1 && uniform(&Material::epsilon) && uniform(&Material::mu) &&
+           uniform(&Material::chi3);
+  }
+  [[nodiscard]] bool is_nonlinear() const { return uniform(&Material::chi3) != 0.0; }
+  [[nodiscard]] bool may_defocus() const;
+  [[nodiscard]] bool has_damping() const;
+  /// The most distinct poles in any one cell.
+  [[nodiscard]] int pole_slots() const { return pole_slots_; }
+
+  /// Any range of cells: those beyond the lattice are images of its own.
+  [[nodiscard]] MediumSamples sample(Index first, Index count) const;
+
+ private:
+  /// One material over [from, to), in lattice positions. Its formulas hold for x in [low, high].
+  struct Stretch {
+    double from;
+    double to;
+    const Material* material;
+    double low;
+    double high;
+    double x_shift = 0;  ///< for the periodic image left of node 0
+  };
+
+  void paint(const Setup& setup);
+  void close_ends();
+  void count_pole_slots();
+  void add_cells(Index first, Index count, MediumSamples& samples, Index at) const;
+
+  Mesh mesh_;
+  int threads_;
+  std::vector<Stretch> stretches_;
+  int pole_slots_ = 0;
+};
+
+}  // namespace escrk::solvers::maxwell

@@ -1,0 +1,170 @@
+#include <algorithm>
+
+#include "solvers/maxwell/discretisation.hpp"
+
+namespace escrk::solvers::maxwell {
+namespace {
+
+/// Maxima over the cells, from which the operator's norm follows.
+struct Extremes {
+  double speed_squared = 0;     ///< 1/(epsilon mu), over coupled pairs of points
+  double coupling_squared = 0;  ///< sum over poles of strength omega^2/epsilon
+  double resonance = 0;
+  double damping = 0;
+
+  static Extremes merge(const Extremes& a, const Extremes& b) {
+    return {std::max(a.speed_squared, b.speed_squared),
+            std::max(a.coupling_squared, b.coupling_squared), std::max(a.resonance, b.resonance),
+            std::max(a.damping, b.damping)};
+  }
+};
+
+class MaxwellProblem final : public Problem {
+ public:
+  MaxwellProblem(Setup setup, const Context& context) : problem_(std::move(setup), context) {
+    const Index ranks = context.ranks.size();
+    const Index needed = 2 * std::ssize(context.method.tableau.b) + 2;
+    if (ranks > 1 && problem_.mesh.lattice.cells / ranks < needed) {
+      throw BadSetting("grid.cells", "too few to feed " + std::to_string(ranks) +
+                                         " ranks: each needs at least " + std::to_string(needed) +
+                                         " cells for the halo of one step");
+    }
+  }
+
+  [[nodiscard]] Traits traits() const override {
+    const Setup& setup = problem_.setup;
+    const Medium& medium = problem_.medium;
+    Traits traits;
+    traits.cells = setup.grid.cells;
+    traits.values_per_cell = 2 + 2 * medium.pole_slots();
+    traits.nonlinear = medium.is_nonlinear();
+    traits.stage_sources = !setup.sources.empty();
+    traits.conservative = setup.sources.empty() && problem_.mesh.pad == 0 && !medium.has_damping();
+    traits.distributed = true;
+    traits.crossing_time = setup.grid.dx() / setup.units.c;
+    if (medium.may_defocus()) traits.steps_per_check = 64;
+    if (setup.path == kernels::maxwell::Path::fused) {
+      traits.fewest_steps = problem_.context.device.is_gpu() ? 8 : kernels::maxwell::kMaxBlockSteps;
+    }
+    traits.variant = "order " + std::to_string(setup.order) +
+                     (setup.path == kernels::maxwell::Path::staged ? ", staged" : "");
+    return traits;
+  }
+
+  [[nodiscard]] Layout layout() const override {
+    const Setup& setup = problem_.setup;
+    const Mesh& mesh = problem_.mesh;
+    const auto units = [&](const char* si) { return setup.units.si ? si : "1"; };
+    const Index nodes = mesh.grid.cells + (mesh.lattice.walls ? 1 : 0);
+    Layout layout;
+    layout.time_units = units("s");
+    layout.axes = {setup.window.crop({"x", units("m")}, mesh.grid, 0, nodes),
+                   setup.window.crop({"x_half", units("m")}, mesh.grid, 0.5, mesh.grid.cells)};
+    layout.fields = {field_on({"E", units("V/m")}, layout, 0, 0, mesh.pad),
+                     field_on({"H", units("A/m")}, layout, 1, 1, mesh.pad, 1 / problem_.impedance)};
+    layout.invariants = {{"energy", units("J/m^2")}};
+    for (const Probe& probe : setup.probes) layout.probes.push_back(probe.name);
+    return layout;
+  }
+
+  [[nodiscard]] double memory() const override {
+    const Medium& medium = problem_.medium;
+    const bool staged = problem_.setup.path == kernels::maxwell::Path::staged;
+    const double states =
+        2 + (staged ? 1 + static_cast<double>(problem_.context.method.tableau.stages()) : 0);
+    double arrays = states * 2 * (1 + medium.pole_slots()) + 3 * medium.pole_slots();
+    for (const auto property : {&Material::epsilon, &Material::mu, &Material::chi3}) {
+      arrays += medium.uniform(property) ? 0 : 1;
+    }
+    return arrays * static_cast<double>(problem_.share.count) *
+           static_cast<double>(bytes_of(problem_.context.precision));
+  }
+
+  /// L^2 is bounded by the 2x2 matrix that couples the fastest grid mode to the highest pole.
+  [[nodiscard]] Spectrum spectrum() const override {
+    const Setup& setup = problem_.setup;
+    const Extremes extremes = problem_.context.ranks.reduce(scan(), Extremes::merge);
+    const double stencil = (setup.order == 4 ? 7.0 / 3 : 2.0) * setup.units.c / setup.grid.dx();
+    const double wave = stencil * stencil * extremes.speed_squared + extremes.coupling_squared;
+    const double pole = extremes.resonance * extremes.resonance;
+    const double off_diagonal = std::sqrt(extremes.coupling_squared) * extremes.resonance;
+    return {std::sqrt((wave + pole) / 2 + std::hypot((wave - pole) / 2, off_diagonal)),
+            std::max({extremes.damping, problem_.peak_loss(false), problem_.peak_loss(true)})};
+  }
+
+  /// D'Alembert's solution, in a closed, uniform and linear medium.
+  [[nodiscard]] Exact exact() const override {
+    const Medium& medium = problem_.medium;
+    const Setup& setup = problem_.setup;
+    if (!medium.is_uniform() || medium.is_nonlinear() || medium.pole_slots() > 0 ||
+        !traits().conservative)
+      return {};
+    const MediumSamples cell = medium.sample(0, 1);
+    const double speed = setup.units.c / std::sqrt(cell.epsilon[0] * cell.mu[0]);
+    const double impedance = setup.units.impedance() * std::sqrt(cell.mu[0] / cell.epsilon[0]);
+    // The half of E that travels right (+1) or left (-1), continued beyond the ends.
+    const auto wave = [&setup, impedance](double x, int sense) {
+      const double length = setup.grid.right - setup.grid.left;
+      const double period = setup.boundary == Boundary::pec ? 2 * length : length;
+      double offset = x - setup.grid.left;
+      offset -= period * std::floor(offset / period);
+      const bool mirrored = offset > length;
+      const double at = setup.grid.left + (mirrored ? period - offset : offset);
+      const double e = setup.initial_e(at);
+      const double h =
+          setup.direction == 0 ? impedance * setup.initial_h(at) : -setup.direction * e;
+      return ((mirrored ? -e : e) - sense * h) / 2;
+    };
+    return
+        [=](int, double x, double t) { return wave(x - speed * t, 1) + wave(x + speed * t, -1); };
+  }
+
+  [[nodiscard]] std::unique_ptr<Simulation> simulate(double dt) const override {
+    return make_simulation(problem_, dt);
+  }
+
+ private:
+  [[nodiscard]] Extremes scan() const {
+    const Medium& medium = problem_.medium;
+    const int radius = problem_.setup.order / 2;
+    const bool one_will_do = medium.is_uniform() && !medium.may_defocus();
+    const Index end = problem_.share.first + (one_will_do ? 1 : problem_.share.count);
+    const bool defocusing = medium.may_defocus();
+
+    Extremes extremes;
+    for (Index first = problem_.share.first; first < end; first += kPieceCells) {
+      const Index count = std::min(kPieceCells, end - first);
+      MediumSamples cells = medium.sample(first - radius, count + 2 * radius);
+      if (defocusing) {  // a negative chi3 speeds waves up
+        problem_.sample_initial(problem_.setup.initial_e, first, count, 0, [&](Index i, double e) {
+          cells.epsilon[radius + i] += 3 * std::min(cells.chi3[radius + i], 0.0) * e * e;
+        });
+      }
+      for (Index i = radius; i < radius + count; ++i) {
+        const double epsilon = cells.epsilon[i];
+        if (epsilon <= 0) throw std::runtime_error(std::string("at t = 0: ") + kDefocusingFailure);
+        const double mu = *std::min_element(&cells.mu[i - radius], &cells.mu[i + radius]);
+        Extremes here{1 / (epsilon * mu)};
+        for (int slot = 0; slot < medium.pole_slots(); ++slot) {
+          const Pole& pole = cells.poles[i * medium.pole_slots() + slot];
+          const double omega = Discretisation::angular(pole.frequency);
+          here.coupling_squared += pole.strength * omega * omega / epsilon;
+          here.resonance = std::max(here.resonance, omega);
+          here.damping = std::max(here.damping, Discretisation::angular(pole.damping));
+        }
+        extremes = Extremes::merge(extremes, here);
+      }
+    }
+    return extremes;
+  }
+
+  Discretisation problem_;
+};
+
+}  // namespace
+
+std::unique_ptr<Problem> make_problem(Setup setup, const Context& context) {
+  return std::make_unique<MaxwellProblem>(std::move(setup), context);
+}
+
+}  // namespace escrk::solvers::maxwell

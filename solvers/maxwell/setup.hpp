@@ -1,0 +1,73 @@
+// A Maxwell-Kerr problem in the user's units:
+//   eps0 (epsilon + 3 chi3 E^2) dE/dt = dH/dx - J,   mu0 mu dH/dt = dE/dx.
+#pragma once
+
+#include "kernels/maxwell/kernels.hpp"
+#include "solvers/profile.hpp"
+
+namespace escrk::solvers::maxwell {
+
+struct Units {
+  double c = 1;
+  double mu0 = 1;
+  bool si = false;
+
+  [[nodiscard]] double eps0() const { return 1 / (mu0 * c * c); }
+  [[nodiscard]] double impedance() const { return mu0 * c; }
+};
+
+inline constexpr Units kNaturalUnits;
+inline constexpr Units kSiUnits{299792458.0, 1.25663706212e-6, true};  // CODATA 2018
+
+enum class Boundary : std::uint8_t { periodic, pec, absorbing };
+
+/// Adds strength frequency^2 / (frequency^2 - f^2 - i f damping) to epsilon(f).
+struct Pole {
+  double strength = 0;
+  double frequency = 0;
+  double damping = 0;
+};
+
+struct Material {
+  Profile epsilon = 1;
+  Profile mu = 1;
+  Profile chi3 = 0;
+  std::vector<Pole> poles;
+};
+
+struct Layer {
+  double from;
+  double to;
+  Material material;
+};
+
+/// A current sheet, J = current(t) delta(x - x0).
+struct Source {
+  double x;
+  Profile current;
+};
+
+struct Probe {
+  std::string name;
+  double x;
+};
+
+struct Setup {
+  Units units;
+  Grid grid;
+  Boundary boundary = Boundary::periodic;
+  int order = 4;
+  Material medium;
+  std::vector<Layer> layers;  ///< later ones win
+  Profile initial_e;
+  Profile initial_h;
+  int direction = 0;  ///< +1 or -1 derives H from E, for a pulse that travels right or left
+  std::vector<Source> sources;
+  std::vector<Probe> probes;
+  Window window;
+  kernels::maxwell::Path path = kernels::maxwell::Path::fused;
+};
+
+std::unique_ptr<Problem> make_problem(Setup setup, const Context& context);
+
+}  // namespace escrk::solvers::maxwell

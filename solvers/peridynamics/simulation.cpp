@@ -1,0 +1,233 @@
+// With M = K/density and g = b/density, the bar is (u, v)' = L (u, v) + (0, g), L (u, v) = (v, -M
+// u). On such a problem a Runge-Kutta step is its polynomial in hL, evaluated here by Horner's
+// rule.
+#include <array>
+
+#include "solvers/peridynamics/force_rule.hpp"
+#include "solvers/peridynamics/setup.hpp"
+
+namespace escrk::solvers::peridynamics {
+namespace {
+
+using kernels::Array;
+using kernels::peridynamics::Combination;
+using kernels::peridynamics::Pass;
+
+template <class Real>
+class BarSimulation final : public Simulation {
+ public:
+  BarSimulation(const Bar& bar, double dt)
+      : bar_(bar),
+        device_(bar.context.device),
+        method_(bar.context.method),
+        cells_(bar.bonds.cells),
+        h_(dt),
+        operator_(device_.make_operator(bar.bonds, bar.kind, Real{})),
+        terms_(device_, cells_) {
+    const Setup& setup = bar.setup;
+    upload(inverse_density_,
+           Profile([density = setup.density](double x) { return 1 / density(x); }));
+    if (setup.body_force && setup.steady_force) {
+      upload(forces_.emplace_back(vector()),
+             Profile([b = setup.body_force, density = setup.density](double x) {
+               return b(x, 0) / density(x);
+             }));
+    } else if (setup.body_force) {
+      rule_ = force_rule(method_);
+      for (std::size_t k = 0; k < rule_.weights.size(); ++k) forces_.push_back(vector());
+      force_samples_.resize(cells_ * rule_.times.size());
+      force_.resize(cells_);
+    }
+  }
+
+  void set_initial_state() override {
+    upload(state_.u, bar_.setup.initial_u);
+    upload(state_.v, bar_.setup.initial_v);
+  }
+
+  std::vector<StateArray> state() override {
+    return {{state_.u.data(), 0, cells_, cells_}, {state_.v.data(), 0, cells_, cells_}};
+  }
+
+  Index advance(Index step, Index count, const std::atomic<bool>& stop) override {
+    if (method_.is_verlet()) {
+      load_forces(step - 1);
+      apply({state_.u.data()}, {acceleration()});
+    }
+    Index done = 0;
+    for (; done < count && !stop; ++done) {
+      if (method_.is_verlet()) {
+        verlet_step(step + done);
+        continue;
+      }
+      load_forces(step + done);
+      bar_.kind == OperatorKind::blas ? step_by_stages() : step_by_pairs();
+      std::swap(state_, work_[0]);
+    }
+    device_.synchronize();
+    return done;
+  }
+
+  std::vector<double> invariants() override {
+    const Real* steady = bar_.setup.steady_force && !forces_.empty() ? forces_[0].data() : nullptr;
+    const auto [energy, momentum] = operator_->invariants({state_.u.data(),
+                                                           state_.v.data(),
+                                                           inverse_density_.data(),
+                                                           steady,
+                                                           {work_[0].u.data(), work_[0].v.data()},
+                                                           terms_.data()});
+    return {bar_.setup.grid.dx() * energy, bar_.setup.grid.dx() * momentum};
+  }
+
+  [[nodiscard]] Cost cost() const override {
+    const auto stages = static_cast<double>(std::max<std::size_t>(method_.tableau.stages(), 1));
+    const auto cells = static_cast<double>(cells_);
+    const double columns = method_.is_verlet() || bar_.kind == OperatorKind::blas ? 1 : 2;
+    const double passes = std::ceil(stages / columns);
+    const double stored = kernels::peridynamics::stored_values(bar_.bonds, bar_.kind) / cells;
+    const double per_column = bar_.kind == OperatorKind::fft ? 3 * std::log2(cells)
+                              : bar_.kind == OperatorKind::banded
+                                  ? 4 * static_cast<double>(bar_.bonds.reach)
+                                  : cells;
+    return {passes * columns * per_column, 0, passes * (stored + 3 * columns) * sizeof(Real)};
+  }
+
+ private:
+  struct Motion {
+    Array<Real> u;
+    Array<Real> v;
+  };
+  struct Term {
+    double weight;
+    const Array<Real>* values;
+  };
+
+  [[nodiscard]] Array<Real> vector() const {
+    return {device_, kernels::peridynamics::padded(cells_)};
+  }
+
+  void upload(Array<Real>& to, const Profile& profile) {
+    upload_profile(device_, to.data(), cells_, profile,
+                   [&](Index cell) { return bar_.centre(cell); });
+  }
+
+  [[nodiscard]] double a(int k) const {
+    const std::vector<double>& polynomial = method_.analysis.polynomial;
+    return k >= 0 && k < std::ssize(polynomial) ? polynomial[k] : 0;
+  }
+
+  /// factor g_k, where g_k is the force as (hL)^k sees it.
+  [[nodiscard]] Term force(int k, double factor) const {
+    if (forces_.empty()) return {0, nullptr};
+    if (bar_.setup.steady_force) return {factor * a(k + 1), forces_.data()};
+    return k < std::ssize(forces_) ? Term{factor, &forces_[k]} : Term{0, nullptr};
+  }
+
+  void load_forces(Index step) {
+    if (bar_.setup.steady_force) return;
+    const Index points = std::ssize(rule_.times);
+    for (Index cell = 0; cell < cells_; ++cell) {
+      const double x = bar_.centre(cell);
+      const double density = bar_.setup.density(x);
+      for (Index i = 0; i < points; ++i) {
+        const double t = (static_cast<double>(step) + rule_.times[i]) * h_;
+        force_samples_[cell * points + i] = bar_.setup.body_force(x, t) / density;
+      }
+    }
+    for (std::size_t k = 0; k < forces_.size(); ++k) {
+      for (Index cell = 0; cell < cells_; ++cell) {
+        long double sum = 0;
+        for (Index i = 0; i < points; ++i)
+          sum += rule_.weights[k][i] * force_samples_[cell * points + i];
+        force_[cell] = static_cast<Real>(sum);
+      }
+      device_.upload(forces_[k].data(), force_);
+    }
+  }
+
+  /// out = the terms + first M x[0] + second M x[1]. List the largest term last.
+  static Combination<Real> combine(const Array<Real>& out, std::initializer_list<Term> terms,
+                                   double first = 0, double second = 0) {
+    Combination<Real> sum{
+        out.data(), {}, {}, {static_cast<Real>(first), static_cast<Real>(second)}};
+    int count = 0;
+    for (const Term& term : terms) {
+      if (term.weight == 0) continue;
+      sum.in[count] = term.values->data();
+      sum.weight[count++] = static_cast<Real>(term.weight);
+    }
+    return sum;
+  }
+
+  void apply(std::array<const Real*, 2> x, std::array<Combination<Real>, 3> sums) {
+    operator_->apply({{x[0], x[1]}, inverse_density_.data(), {sums[0], sums[1], sums[2]}});
+  }
+
+  /// L^2 = -M on both u and v, so Horner's rule in M needs only ceil(s/2) passes, each with two
+  /// columns. The result is in work_[0].
+  void step_by_pairs() {
+    const int top = static_cast<int>(method_.tableau.stages() + 1) / 2;
+    for (int j = top; j >= 0; --j) {
+      const Motion& in = work_[(j + 1) % 2];
+      const Motion& out = work_[j % 2];
+      const Array<Real>* u = &state_.u;
+      const Array<Real>* v = &state_.v;
+      apply(
+          {j == top ? nullptr : in.u.data(), j == top ? nullptr : in.v.data()},
+          {combine(out.u, {force(2 * j + 1, h_ * h_), {h_ * a(2 * j + 1), v}, {a(2 * j), u}},
+                   -h_ * h_),
+           combine(out.v, {force(2 * j, h_), {a(2 * j - 1) / h_, u}, {a(2 * j), v}}, 0, -h_ * h_)});
+    }
+  }
+
+  /// Horner's rule in L: one product with one column per stage.
+  void step_by_stages() {
+    const int top = static_cast<int>(method_.tableau.stages());
+    for (int k = top; k >= 0; --k) {
+      const Motion& in = work_[(k + 1) % 2];
+      const Motion& out = work_[k % 2];
+      apply({k == top ? nullptr : in.u.data()},
+            {combine(out.u, {{k == top ? 0 : h_, &in.v}, {a(k), &state_.u}}),
+             combine(out.v, {force(k, h_), {a(k), &state_.v}}, -h_)});
+    }
+  }
+
+  /// g - M x[0], which Verlet carries from one step to the next.
+  [[nodiscard]] Combination<Real> acceleration() const {
+    return combine(work_[1].u, {force(0, 1)}, -1);
+  }
+
+  void verlet_step(Index step) {
+    const Array<Real>* carried = &work_[1].u;
+    apply({}, {combine(state_.v, {{h_ / 2, carried}, {1, &state_.v}}),
+               combine(state_.u, {{h_, &state_.v}, {1, &state_.u}})});
+    load_forces(step);
+    apply({state_.u.data()},
+          {acceleration(), combine(state_.v, {{h_ / 2, carried}, {1, &state_.v}})});
+  }
+
+  const Bar& bar_;
+  kernels::Device& device_;
+  const Method& method_;
+  Index cells_;
+  double h_;
+  std::unique_ptr<kernels::peridynamics::Operator<Real>> operator_;
+  Array<double> terms_;
+  Array<Real> inverse_density_ = vector();
+  Motion state_{vector(), vector()};
+  Motion work_[2] = {{vector(), vector()}, {vector(), vector()}};
+  ForceRule rule_;
+  std::vector<Array<Real>> forces_;
+  std::vector<double> force_samples_;
+  std::vector<Real> force_;
+};
+
+}  // namespace
+
+std::unique_ptr<Simulation> make_simulation(const Bar& bar, double dt) {
+  return with_real(bar.context.precision, [&]<class Real>(Real) -> std::unique_ptr<Simulation> {
+    return std::make_unique<BarSimulation<Real>>(bar, dt);
+  });
+}
+
+}  // namespace escrk::solvers::peridynamics

@@ -1,0 +1,168 @@
+// What the driver knows of a problem: named arrays that step in time.
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <limits>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <escrk/methods.hpp>
+
+#include "kernels/device.hpp"
+#include "solvers/communicator.hpp"
+
+namespace escrk::solvers {
+
+/// A setting that cannot be solved with. `key` is its name in a case file.
+struct BadSetting : std::invalid_argument {
+  BadSetting(std::string key, const std::string& reason)
+      : invalid_argument(reason), key(std::move(key)) {}
+  std::string key;
+};
+
+struct Quantity {
+  std::string name;
+  std::string units;
+};
+
+/// Evenly spaced coordinates: origin + (first + k stride) spacing, for k < size.
+struct Axis {
+  Quantity quantity;
+  double origin;
+  double spacing;
+  double first;
+  Index stride;
+  Index size;
+
+  [[nodiscard]] double at(Index k) const {
+    return origin + (first + static_cast<double>(k * stride)) * spacing;
+  }
+};
+
+/// A field as users see it: `scale` times elements first + k stride, k < count, of a state array.
+struct Field {
+  Quantity quantity;
+  std::vector<int> axes;
+  int array;
+  Index first;
+  Index stride;
+  Index count;
+  double scale;
+};
+
+struct Layout {
+  std::string time_units;
+  std::vector<Axis> axes;
+  std::vector<Field> fields;
+  int solution_fields = 1;           ///< how many of the first fields an error is measured on
+  std::vector<Quantity> invariants;  ///< energy first
+  std::vector<std::string> probes;   ///< each records every field
+};
+
+/// This rank's share of a state array: elements [first, first + count) of `total`.
+struct StateArray {
+  void* data;  ///< on the device
+  Index first;
+  Index count;
+  Index total;
+};
+
+/// Empty where all is well.
+struct Health {
+  std::string failure;
+  std::string warning;
+};
+
+/// What one cell costs in one step.
+struct Cost {
+  double multiply_adds = 0;  ///< additions and multiplications count as one each
+  double divides = 0;
+  double bytes = 0;  ///< to and from main memory, if the grid does not fit in cache
+};
+
+inline double nonzero_weights(const Tableau& tableau) {
+  double count = 0;
+  for (std::size_t i = 0; i < tableau.stages(); ++i) {
+    for (const double weight : tableau.weights_after(i)) count += weight != 0 ? 1 : 0;
+  }
+  return count;
+}
+
+/// All calls but `state` and `cost` are collective.
+class Simulation {
+ public:
+  virtual ~Simulation() = default;
+
+  virtual void set_initial_state() = 0;
+  /// Everything that later steps depend on. Valid until the next `advance`.
+  virtual std::vector<StateArray> state() = 0;
+  /// Takes steps [step, step + count), or fewer once `stop` is set, and returns how many.
+  virtual Index advance(Index step, Index count, const std::atomic<bool>& stop) = 0;
+  virtual std::vector<double> invariants() = 0;
+
+  [[nodiscard]] virtual Cost cost() const = 0;
+
+  virtual Health check() {
+    if (std::isfinite(invariants().front())) return {};
+    return {"the solution is no longer finite; the step is probably too long for it", ""};
+  }
+
+  /// Every step samples the probes. This samples them without a step.
+  virtual void sample_probes() {}
+  /// The samples since the last call, as [step][probe][field].
+  virtual std::vector<double> take_probe_samples() { return {}; }
+};
+
+/// Where the eigenvalues of the linearised problem lie: |Im| <= norm and -loss <= Re <= 0.
+struct Spectrum {
+  double norm = 0;
+  double loss = 0;
+};
+
+struct Traits {
+  Index cells = 1;
+  Index values_per_cell = 2;
+  bool nonlinear = false;
+  bool stage_sources = false;  ///< whether a term depends on t, and is read at the stage times
+  bool conservative = true;    ///< whether a change of energy is an error
+  bool distributed = false;
+  bool second_order = false;  ///< whether Stormer-Verlet applies
+  double crossing_time = 0;   ///< dx/c, where a Courant number has a meaning
+  /// The largest h|L| of a default step, where accuracy asks for less than stability allows.
+  double default_phase = std::numeric_limits<double>::infinity();
+  Index steps_per_check = 256;
+  Index fewest_steps = 1;  ///< that an `advance` needs to reach full speed
+  std::string variant;     ///< what was chosen, for reports
+};
+
+/// Where and how a problem runs.
+struct Context {
+  kernels::Device& device;
+  Communicator& ranks;
+  Method method;
+  Precision precision;
+};
+
+/// Constructors are cheap, and throw BadSetting for what cannot be solved.
+class Problem {
+ public:
+  virtual ~Problem() = default;
+
+  [[nodiscard]] virtual Traits traits() const = 0;
+  [[nodiscard]] virtual Layout layout() const = 0;
+  /// The bytes that this rank needs on its device.
+  [[nodiscard]] virtual double memory() const = 0;
+  /// What else the user could choose, if only `bytes` are free.
+  [[nodiscard]] virtual std::string advice_to_fit(double /*bytes*/) const { return ""; }
+  /// Collective, and may look at every cell.
+  [[nodiscard]] virtual Spectrum spectrum() const = 0;
+  /// The solution fields of the differential equation, where a formula gives them; else empty.
+  using Exact = std::function<double(int field, double x, double t)>;
+  [[nodiscard]] virtual Exact exact() const { return {}; }
+  /// The simulation refers to this problem, which must outlive it.
+  [[nodiscard]] virtual std::unique_ptr<Simulation> simulate(double dt) const = 0;
+};
+
+}  // namespace escrk::solvers

@@ -1,0 +1,105 @@
+// Quantities that vary in space or time, and the grid that they are sampled on.
+#pragma once
+
+#include <exception>
+#include <functional>
+#include <optional>
+
+#include "solvers/problem.hpp"
+
+namespace escrk::solvers {
+
+/// A function of one variable. Copies may run on different threads at once.
+struct Profile {
+  Profile(double value = 0) : constant(value) {}  // NOLINT(google-explicit-constructor)
+  explicit Profile(std::function<double(double)> f) : function(std::move(f)) {}
+
+  double operator()(double x) const { return constant ? *constant : function(x); }
+
+  std::optional<double> constant;
+  std::function<double(double)> function;
+};
+
+/// Calls use(i, profile(position(i))) for i < count, on several threads if that pays. Rethrows the
+/// error of the lowest i.
+template <class Position, class Use>
+void sample(const Profile& profile, Index count, int threads, Position position, Use use) {
+  constexpr Index kShare = 16384;
+  const Index shares = lesser<Index>(threads, count / kShare);
+  if (shares <= 1) {
+    for (Index i = 0; i < count; ++i) use(i, profile(position(i)));
+    return;
+  }
+  const std::vector<Profile> copies(shares, profile);
+  std::vector<std::exception_ptr> errors(shares);
+#pragma omp parallel for num_threads(shares)
+  for (Index share = 0; share < shares; ++share) {
+    try {
+      for (Index i = count * share / shares; i < count * (share + 1) / shares; ++i) {
+        use(i, copies[share](position(i)));
+      }
+    } catch (...) {
+      errors[share] = std::current_exception();
+    }
+  }
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
+/// Set-up works through a grid in pieces of this many cells, which bounds its memory.
+inline constexpr Index kPieceCells = Index{1} << 18;
+
+/// Fills `count` values on a device with profile(position(i)).
+template <class Real, class Position>
+void upload_profile(kernels::Device& device, Real* to, Index count, const Profile& profile,
+                    Position position) {
+  std::vector<Real> piece;
+  for (Index first = 0; first < count; first += kPieceCells) {
+    piece.resize(lesser(kPieceCells, count - first));
+    sample(
+        profile, std::ssize(piece), device.threads(), [&](Index i) { return position(first + i); },
+        [&](Index i, double value) { piece[i] = static_cast<Real>(value); });
+    device.upload(to + first, piece);
+  }
+}
+
+/// Equal cells on [left, right].
+struct Grid {
+  double left = 0;
+  double right = 1;
+  Index cells = 1;
+
+  [[nodiscard]] double dx() const { return (right - left) / static_cast<double>(cells); }
+  /// The coordinate `position` cells from the left end.
+  [[nodiscard]] double x(double position) const { return left + position * dx(); }
+  [[nodiscard]] double position(double x) const { return (x - left) / dx(); }
+};
+
+/// The part of a grid that snapshots keep.
+struct Window {
+  double from = -HUGE_VAL;
+  double to = HUGE_VAL;
+  Index stride = 1;
+
+  /// The axis of those of the points at positions shift + 0..points-1 that are kept.
+  [[nodiscard]] Axis crop(Quantity quantity, const Grid& grid, double shift, Index points) const {
+    constexpr double kRounding = 1e-9;
+    const double first = std::max(0.0, std::ceil(grid.position(from) - shift - kRounding));
+    const double last = std::min(static_cast<double>(points - 1),
+                                 std::floor(grid.position(to) - shift + kRounding));
+    if (last < first) throw BadSetting("output.crop", "holds no point of the grid");
+    const Index size = static_cast<Index>(last - first) / stride + 1;
+    return {std::move(quantity), grid.left, grid.dx(), first + shift, stride, size};
+  }
+};
+
+/// A field on one axis, whose position 0 is element `origin` of state array `array`.
+inline Field field_on(Quantity quantity, const Layout& layout, int axis, int array,
+                      Index origin = 0, double scale = 1) {
+  const Axis& points = layout.axes[axis];
+  return {std::move(quantity), {axis},      array, origin + static_cast<Index>(points.first),
+          points.stride,       points.size, scale};
+}
+
+}  // namespace escrk::solvers
