@@ -1,0 +1,61 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+set(generated ${PROJECT_BINARY_DIR}/generated/host)
+file(READ study/paper_tables.csv ESCRK_PAPER_TABLES)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS study/paper_tables.csv)
+configure_file(study/paper_tables.hpp.in ${generated}/study/paper_tables.hpp)
+configure_file(version.hpp.in ${generated}/version.hpp)
+
+# Everything but the GPU back end. A program links this with escrk_gpu, or the tests' emulation.
+add_library(escrk_host STATIC
+  console.cpp machine.cpp report.cpp mpi/launch.cpp
+  case/case.cpp case/maxwell.cpp case/method.cpp case/peridynamics.cpp case/reader.cpp
+  case/step_plan.cpp case/system.cpp
+  run/checkpoint.cpp run/driver.cpp run/output.cpp run/recorder.cpp run/signals.cpp
+  study/paper.cpp study/solution.cpp study/workload.cpp
+  commands/bench_throughput.cpp commands/bench_work_precision.cpp commands/converge.cpp
+  commands/info.cpp commands/methods.cpp commands/plot.cpp commands/reproduce.cpp
+  commands/run.cpp commands/summary.cpp)
+target_link_libraries(escrk_host PUBLIC escrk_solvers escrk_io nlohmann_json::nlohmann_json)
+
+if(ESCRK_HAS_CUDA)
+  add_library(escrk_gpu_objects OBJECT ../kernels/cuda/device.cu ../solvers/systems/gpu.cu)
+  target_link_libraries(escrk_gpu_objects PRIVATE escrk_cuda_options)
+else()
+  add_library(escrk_gpu_objects OBJECT without_cuda.cpp)
+  target_link_libraries(escrk_gpu_objects PRIVATE escrk_options)
+endif()
+add_library(escrk_gpu INTERFACE)
+target_link_libraries(escrk_gpu INTERFACE $<TARGET_OBJECTS:escrk_gpu_objects> escrk_host
+  $<$<BOOL:${ESCRK_HAS_CUDA}>:CUDA::cudart_static>)
+
+add_library(escrk_main OBJECT main.cpp)
+target_link_libraries(escrk_main PUBLIC escrk_host PRIVATE CLI11::CLI11)
+add_executable(escrk_program)
+target_link_libraries(escrk_program PRIVATE escrk_main escrk_gpu)
+set_target_properties(escrk_program PROPERTIES OUTPUT_NAME escrk)
+if(ESCRK_HAS_CUDA)
+  # Where cuBLAS and cuFFT are looked for, when a run first needs them.
+  set_target_properties(escrk_program PROPERTIES
+    BUILD_RPATH ${CUDAToolkit_LIBRARY_DIR} INSTALL_RPATH ${CUDAToolkit_LIBRARY_DIR})
+endif()
+install(TARGETS escrk_program RUNTIME DESTINATION bin)
+
+if(ESCRK_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI COMPONENTS CXX)
+endif()
+if(MPI_CXX_FOUND)
+  add_library(escrk_mpi MODULE mpi/communicator.cpp)
+  target_link_libraries(escrk_mpi PRIVATE escrk_options MPI::MPI_CXX)
+  set_target_properties(escrk_mpi PROPERTIES OUTPUT_NAME mpi PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/escrk)
+  install(TARGETS escrk_mpi LIBRARY DESTINATION lib/escrk)
+endif()
+
+file(GLOB_RECURSE plot_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/plot plot/*.py)
+foreach(source IN LISTS plot_sources)
+  configure_file(plot/${source} ${PROJECT_BINARY_DIR}/share/escrk/${source} COPYONLY)
+endforeach()
+install(DIRECTORY plot/ DESTINATION share/escrk FILES_MATCHING PATTERN "*.py" PATTERN "__pycache__" EXCLUDE)

@@ -1,0 +1,47 @@
+#include "host/case/reader.hpp"
+#include "io/errors.hpp"
+#include "kernels/stage_plan.hpp"
+
+namespace escrk::host {
+namespace {
+
+std::vector<double> numbers(const io::Entry& list) {
+  std::vector<double> values;
+  for (const io::Entry& item : list.items(kernels::kMaxStages + 1)) values.push_back(item.number());
+  return values;
+}
+
+Method own_method(const io::Entry& entry) {
+  entry.allow(entry["polynomial"] ? std::vector<std::string>{"name", "polynomial", "form"}
+                                  : std::vector<std::string>{"name", "a", "b", "polynomial"});
+  const std::string name = entry["name"].otherwise("custom").text();
+  if (entry["polynomial"]) {
+    const std::vector<double> polynomial = numbers(entry["polynomial"]);
+    const bool iterated =
+        entry["form"].otherwise("low-storage").choice({"low-storage", "icn"}) == 1;
+    Method found = method(name, iterated ? generalised_icn(polynomial) : low_storage(polynomial));
+    found.linear_only = true;
+    return found;
+  }
+  if (!entry["b"]) entry.fail("needs a and b, or a polynomial");
+  Tableau tableau{{}, numbers(entry["b"])};
+  for (const io::Entry& row : entry["a"].items(kernels::kMaxStages))
+    tableau.a.push_back(numbers(row));
+  // The first row is empty, and may be left out.
+  if (tableau.a.size() + 1 == tableau.b.size()) tableau.a.emplace(tableau.a.begin());
+  return method(name, std::move(tableau));
+}
+
+}  // namespace
+
+Method read_method(const io::Entry& entry) {
+  try {
+    return entry.is_table() ? own_method(entry) : method(entry.text());
+  } catch (const io::InputError&) {
+    throw;
+  } catch (const std::invalid_argument& error) {
+    entry.fail(error.what());
+  }
+}
+
+}  // namespace escrk::host

@@ -1,0 +1,138 @@
+#include "host/case/reader.hpp"
+
+#include <fmt/core.h>
+
+#include "io/errors.hpp"
+#include "io/limits.hpp"
+#include "io/text.hpp"
+
+namespace escrk::host {
+namespace {
+
+using solvers::Profile;
+
+io::Interval interval(const io::Entry& entry) {
+  const std::vector<io::Entry> ends = entry.items(io::limits::kCaseValues);
+  if (ends.size() != 2)
+    entry.fail(entry ? "must be [left, right]" : "is missing; it needs [left, right]");
+  const io::Interval result{ends[0].number(), ends[1].number()};
+  if (result.from >= result.to) entry.fail("its left end must come first");
+  if (!std::isfinite(result.to - result.from)) entry.fail("its length is not finite");
+  return result;
+}
+
+Profile from_formula(const io::Entry& entry, const std::string& variable) {
+  if (!entry.is_text()) return entry.formula({variable})();
+  const Reader::Checked checked{entry, {variable}};
+  return checked.formula.is_constant() ? Profile(entry.number()) : Profile(checked);
+}
+
+}  // namespace
+
+double Reader::Checked::operator()(double first, double second) const {
+  const double value = formula(first, second);
+  if (std::isfinite(value)) return value;
+  entry.fail(
+      fmt::format("is not finite at {} = {:.9g}{}", variables[0], first,
+                  variables.size() > 1 ? fmt::format(", {} = {:.9g}", variables[1], second) : ""));
+}
+
+solvers::Grid Reader::grid() const {
+  const io::Interval domain = interval(root["grid"]["domain"]);
+  const solvers::Grid grid{domain.from, domain.to,
+                           root["grid"]["cells"].count(1, io::limits::kCells)};
+  const double farthest = std::max(std::abs(domain.from), std::abs(domain.to));
+  if (grid.dx() < 1e-100 || farthest + grid.dx() / 4 == farthest) {
+    root["grid"]["cells"].fail("makes cells too small to tell apart in this domain");
+  }
+  return grid;
+}
+
+solvers::Window Reader::window() const {
+  const io::Entry output = root["output"];
+  solvers::Window window;
+  if (output["crop"]) {
+    const io::Interval crop = interval(output["crop"]);
+    window = {crop.from, crop.to};
+  }
+  if (output["stride"]) window.stride = output["stride"].count(1, io::limits::kCells);
+  return window;
+}
+
+double Reader::position(const io::Entry& entry, const solvers::Grid& grid) {
+  const double x = entry.number();
+  if (x < grid.left || x > grid.right) {
+    entry.fail(fmt::format("lies outside the domain [{}, {}]", grid.left, grid.right));
+  }
+  return x;
+}
+
+std::shared_ptr<const io::Samples> Reader::load(const io::Entry& entry, io::Interval needed,
+                                                io::Interval own) const {
+  const std::filesystem::path path = folder_ / entry["file"].text();
+  const bool is_hdf5 = io::is_hdf5(path);
+  if (is_hdf5 && entry["column"])
+    entry["column"].fail("an HDF5 file has datasets; write dataset = \"/name\"");
+  if (!is_hdf5 && entry["dataset"] && exists(path))
+    entry["file"].fail("is not an HDF5 file, so it has no dataset");
+  entry.allow(is_hdf5 || entry["dataset"]
+                  ? std::vector<std::string>{"file", "dataset", "x", "snapshot"}
+                  : std::vector<std::string>{"file", "column"});
+
+  const std::string key = entry.name().substr(entry.name().rfind('.') + 1);
+  const std::string column =
+      entry[is_hdf5 ? "dataset" : "column"].otherwise(is_hdf5 ? "/" + key : key).text();
+  io::DatasetChoice choice{column, entry["x"] ? entry["x"].text() : "", {}};
+  if (entry["snapshot"])
+    choice.snapshot = entry["snapshot"].count(-io::limits::kSnapshots, io::limits::kSnapshots);
+  try {
+    return std::make_shared<io::Samples>(
+        is_hdf5 ? io::read_dataset(path, choice, own)
+                : io::parse_table(io::read_text(path, io::limits::kTableBytes), path.string(),
+                                  column, needed));
+  } catch (const io::InputError& error) {
+    entry["file"].fail(error.what());
+  }
+}
+
+Profile Reader::material(const io::Entry& entry, io::Interval needed, Sign sign) const {
+  Profile profile;
+  if (entry.is_table()) {
+    auto& table = inputs_.tables[entry.name()];
+    if (!table) table = load(entry, needed, needed);
+    profile = Profile([samples = table](double x) { return (*samples)(x); });
+  } else {
+    profile = from_formula(entry, "x");
+  }
+  if (sign == any) return profile;
+  if (profile.constant) return entry.positive();
+  return Profile([entry, profile](double x) {
+    const double value = profile(x);
+    if (!(value > 0))
+      entry.fail(fmt::format("must be positive, but is {:.6g} at x = {:.9g}", value, x));
+    return value;
+  });
+}
+
+Profile Reader::initial(const io::Entry& entry, const solvers::Grid& grid) const {
+  if (!entry.is_table()) return from_formula(entry.otherwise(0.0), "x");
+  inputs_.initial_from_data = true;
+  if (inputs_.resuming) return 0;  // the checkpoint has the state
+
+  constexpr double kMarginCells = 512;  // absorbers move the cuts between ranks by less
+  const double share = static_cast<double>(grid.cells) / context.ranks.size();
+  const io::Interval own{
+      std::max(grid.left, grid.x(share * context.ranks.rank() - kMarginCells)),
+      std::min(grid.right, grid.x(share * (context.ranks.rank() + 1) + kMarginCells))};
+  return Profile(
+      [samples = load(entry, {grid.left, grid.right}, own)](double x) { return (*samples)(x); });
+}
+
+Profile Reader::in_time(const io::Entry& entry) const {
+  Profile profile = from_formula(entry, "t");
+  constexpr int kTrials = 256;  // to meet a value that is not finite now, and not late in the run
+  for (int trial = 0; trial <= kTrials; ++trial) profile(end_ * trial / kTrials);
+  return profile;
+}
+
+}  // namespace escrk::host

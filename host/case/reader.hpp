@@ -1,0 +1,71 @@
+// What the readers of the problems' sections share.
+#pragma once
+
+#include <map>
+
+#include "io/case_file.hpp"
+#include "io/samples.hpp"
+#include "solvers/profile.hpp"
+
+namespace escrk::host {
+
+/// The data that a case refers to.
+struct Inputs {
+  /// Material tables by key. A checkpoint keeps them, so that it needs no other file.
+  std::map<std::string, std::shared_ptr<const io::Samples>> tables;
+  bool resuming = false;
+  bool initial_from_data = false;
+};
+
+class Reader {
+ public:
+  enum Sign : std::uint8_t { any, positive };
+
+  Reader(const io::CaseFile& file, const solvers::Context& context, Inputs& inputs, double end)
+      : context(context),
+        root(file.root()),
+        folder_(file.path().parent_path()),
+        inputs_(inputs),
+        end_(end) {}
+
+  [[nodiscard]] solvers::Grid grid() const;
+  [[nodiscard]] solvers::Window window() const;
+  /// Within the grid, ends included.
+  static double position(const io::Entry& entry, const solvers::Grid& grid);
+
+  /// A number, a formula in x, or data that cover `needed`.
+  [[nodiscard]] solvers::Profile material(const io::Entry& entry, io::Interval needed,
+                                          Sign sign) const;
+  /// The same, but this rank reads only its own part of a dataset.
+  [[nodiscard]] solvers::Profile initial(const io::Entry& entry, const solvers::Grid& grid) const;
+  /// A number or a formula in t.
+  [[nodiscard]] solvers::Profile in_time(const io::Entry& entry) const;
+
+  /// A formula that refuses values which are not finite.
+  struct Checked {
+    io::Entry entry;
+    std::vector<std::string> variables;
+    io::Formula formula = entry.formula(variables);
+    double operator()(double first, double second = 0) const;
+  };
+
+  const solvers::Context& context;
+  io::Entry root;
+
+ private:
+  [[nodiscard]] std::shared_ptr<const io::Samples> load(const io::Entry& entry, io::Interval needed,
+                                                        io::Interval own) const;
+
+  std::filesystem::path folder_;
+  Inputs& inputs_;
+  double end_;
+};
+
+std::unique_ptr<solvers::Problem> read_maxwell(const Reader& reader);
+std::unique_ptr<solvers::Problem> read_peridynamics(const Reader& reader);
+std::unique_ptr<solvers::Problem> read_system(const Reader& reader, std::size_t system);
+
+/// A name, or a table with a tableau or a polynomial.
+Method read_method(const io::Entry& entry);
+
+}  // namespace escrk::host

@@ -1,0 +1,96 @@
+// The commands. Each returns the exit status, or throws: std::invalid_argument for bad input.
+#pragma once
+
+#include <escrk/methods.hpp>
+
+#include "host/machine.hpp"
+#include "host/report.hpp"
+#include "io/case_file.hpp"
+
+namespace escrk::host {
+
+struct CaseOptions {
+  std::string path;
+  std::vector<std::string> overrides;
+
+  [[nodiscard]] io::CaseFile load() const {
+    io::CaseFile file = io::CaseFile::load(path);
+    for (const std::string& assignment : overrides) file.override_with(assignment);
+    return file;
+  }
+};
+
+struct RunOptions {
+  CaseOptions input;  ///< for `resume`, the path is the output's
+  MachineOptions machine;
+  std::string output;
+  bool force = false;
+  bool dry_run = false;
+  bool quiet = false;
+  bool json = false;
+  double max_seconds = 0;
+};
+
+int run(const RunOptions& options, solvers::Communicator& ranks);
+int resume(const RunOptions& options, solvers::Communicator& ranks);
+
+struct ConvergeOptions {
+  CaseOptions input;
+  MachineOptions machine;
+  ReportOptions report;
+  std::vector<std::string> methods;
+  int levels = 4;
+  bool refine_grid = false;
+};
+
+int converge(const ConvergeOptions& options);
+
+struct ReproduceOptions {
+  std::vector<std::string> tables;
+  MachineOptions machine{"cpu"};
+  ReportOptions report;
+};
+
+int reproduce(const ReproduceOptions& options);
+
+struct BenchOptions {
+  std::vector<std::string> problems;
+  std::vector<std::string> cells;
+  std::vector<std::string> methods;
+  std::vector<int> orders{4};
+  std::vector<std::string> operators;
+  std::vector<std::string> paths{"fused"};
+  std::vector<std::string> precisions;
+  std::vector<std::string> backends;
+  std::vector<int> threads;
+  int device = -1;
+  int repeats = 5;
+  double seconds = 0.1;
+
+  bool work_precision = false;
+  std::string case_path;
+  std::string error = "energy";
+  double target = 1e-9;
+  ReportOptions report;
+};
+
+int bench_throughput(const BenchOptions& options);
+int bench_work_precision(const BenchOptions& options);
+
+/// With no name, lists them all.
+int describe_methods(const std::string& name, bool json);
+Json describe_method(const Method& method);
+/// Names the method in its error.
+Method method_named(const std::string& name);
+
+struct PlotOptions {
+  std::vector<std::string> inputs;
+  std::string output;
+  std::string kind;
+  bool force = false;
+};
+
+int plot(const PlotOptions& options);
+int info(bool json);
+
+}  // namespace escrk::host

@@ -1,0 +1,127 @@
+#include "host/commands/summary.hpp"
+
+#include <fmt/core.h>
+
+#include "host/run/output.hpp"
+
+namespace escrk::host {
+namespace {
+
+using Rows = std::vector<std::vector<std::string>>;
+
+Json settings(const std::filesystem::path& output, const Case& problem, const RunRecord& record) {
+  const solvers::Context& context = problem.context();
+  Json json{{"problem", problem.name()},
+            {"backend", context.device.name()},
+            {"hardware", context.device.hardware()},
+            {"threads", context.device.threads()},
+            {"ranks", context.ranks.size()},
+            {"method", context.method.name},
+            {"precision", context.precision == Precision::single ? "single" : "double"},
+            {"cells", problem.traits().cells},
+            {"steps", record.stepping.steps},
+            {"dt", record.stepping.dt},
+            {"output", output.string()}};
+  if (const io::Entry chosen = problem.file().find("solver.operator"))
+    json["operator"] = chosen.text();
+  return json;
+}
+
+Rows settings_table(const Json& json, const Case& problem, const RunRecord& record) {
+  const solvers::Context& context = problem.context();
+  const solvers::Traits& traits = problem.traits();
+  const std::string variant = traits.variant.empty() ? "" : " (" + traits.variant + ")";
+  const std::string cells =
+      problem.layout().axes.empty() ? "" : fmt::format(", {} cells", traits.cells);
+  const std::string courant =
+      traits.crossing_time > 0
+          ? fmt::format(" (Courant number {:.4f})", record.stepping.dt / traits.crossing_time)
+          : "";
+  const std::string ranks =
+      context.ranks.size() > 1 ? fmt::format(" on each of {} ranks", context.ranks.size()) : "";
+  const int threads = context.device.threads();
+  return {{"problem", fmt::format("{}{}{}, {} precision", problem.name(), variant, cells,
+                                  json["precision"].get<std::string>())},
+          {"method",
+           fmt::format("{}, {} steps of {:.6g}{} to t = {:.6g}", context.method.name,
+                       record.stepping.steps, record.stepping.dt, courant, record.stepping.end)},
+          {"back end",
+           fmt::format("{} ({}), {} thread{}{}", context.device.name(), context.device.hardware(),
+                       threads, threads == 1 ? "" : "s", ranks)}};
+}
+
+}  // namespace
+
+void print_dry_run(const RunOptions& options, const std::filesystem::path& output,
+                   const Case& problem, const RunRecord& record, const StepPlan& plan,
+                   const Console& console) {
+  const double output_bytes = OutputPlan(problem, record).spec.bytes();
+  const double checkpoint_bytes =
+      problem.output().checkpoints
+          ? static_cast<double>(problem.traits().cells * problem.traits().values_per_cell *
+                                bytes_of(problem.context().precision))
+          : 0;
+  Json json = settings(output, problem, record);
+  json.update(Json{{"time", record.stepping.end},
+                   {"dt_limit", plan.limit.largest},
+                   {"memory_bytes", problem.memory()},
+                   {"disk_bytes", output_bytes + 2 * checkpoint_bytes},
+                   {"case", record.case_text}});
+  if (options.json) return console.result(to_text(json));
+  Rows rows = settings_table(json, problem, record);
+  rows.push_back({"step limit", fmt::format("{:.6g}", plan.limit.largest)});
+  rows.push_back({"memory", format_bytes(problem.memory()) +
+                                (problem.context().ranks.size() > 1 ? " per rank" : "")});
+  rows.push_back({"disk", fmt::format("{} for {}, and {} while a checkpoint replaces the last",
+                                      format_bytes(output_bytes), output.string(),
+                                      format_bytes(2 * checkpoint_bytes))});
+  console.result(record.case_text + '\n' + to_table(rows));
+}
+
+void print_summary(const RunOptions& options, const std::filesystem::path& output,
+                   const Case& problem, const RunRecord& record, const Outcome& outcome,
+                   const Console& console) {
+  const double rate = outcome.steps_taken == 0
+                          ? 0
+                          : static_cast<double>(problem.traits().cells) *
+                                static_cast<double>(outcome.steps_taken) / outcome.seconds_stepping;
+  const bool conservative = problem.traits().conservative;
+  Json json = settings(output, problem, record);
+  Rows rows = settings_table(json, problem, record);
+  json["time"] = record.stepping.time(record.step);
+  json["completed"] = outcome.signal == 0;
+  json["conservative"] = conservative;
+
+  for (std::size_t i = 0; i < outcome.invariants.size(); ++i) {
+    const auto& [name, units] = problem.layout().invariants[i];
+    const double initial = record.initial_invariants[i];
+    const double final = outcome.invariants[i];
+    json[name + "_initial"] = initial;
+    json[name + "_final"] = final;
+    std::string text =
+        fmt::format("{:.9g} -> {:.9g}{}", initial, final, units == "1" ? "" : " " + units);
+    if (i == 0) {
+      const bool has_error = conservative && initial != 0;
+      const double error = (final - initial) / std::abs(initial);
+      json[name + "_error"] = has_error ? Json(error) : Json();
+      if (has_error) text += fmt::format(", relative error {:+.2e}", error);
+      if (!conservative) text += " (open, lossy or driven, so it is not conserved)";
+    }
+    rows.push_back({name, text});
+  }
+  json["steps_taken"] = outcome.steps_taken;
+  json["seconds_stepping"] = outcome.seconds_stepping;
+  json["cell_steps_per_second"] = rate;
+  rows.push_back({"stepping", fmt::format("{}, {:.3g} cell-steps/s",
+                                          format_seconds(outcome.seconds_stepping), rate)});
+  rows.push_back({"output", fmt::format("{}, {} snapshots", output.string(),
+                                        problem.output().snapshots > 0 ? outcome.snapshots : 0)});
+
+  if (options.json) {
+    console.result(to_text(json));
+  } else if (!options.quiet) {
+    console.result(to_table(rows));
+  }
+}
+
+}  // namespace escrk::host

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <algorithm>
+
+#include "solvers/problem.hpp"
+
+namespace escrk::host {
+
+/// The points of a field that this rank holds: `count` of them, from point `first` on.
+struct FieldPart {
+  FieldPart(const solvers::Field& field, const std::vector<solvers::StateArray>& state,
+            Precision precision)
+      : field_(field), array_(state[field.array]), precision_(precision) {
+    const auto points_before = [&](Index element) {
+      return std::min(divide_up(std::max<Index>(element - field.first, 0), field.stride),
+                      field.count);
+    };
+    first = points_before(array_.first);
+    count = points_before(array_.first + array_.count) - first;
+  }
+
+  /// Gathers `size` of them from `offset` on into device memory, in the user's units.
+  [[nodiscard]] kernels::StridedCopy gather(Index offset, Index size, void* to) const {
+    const Index element = field_.first + (first + offset) * field_.stride - array_.first;
+    return {to,
+            static_cast<const char*>(array_.data) + element * bytes_of(precision_),
+            field_.stride,
+            size,
+            field_.scale,
+            precision_};
+  }
+
+  Index first;
+  Index count;
+
+ private:
+  const solvers::Field& field_;
+  solvers::StateArray array_;
+  Precision precision_;
+};
+
+}  // namespace escrk::host

@@ -1,0 +1,222 @@
+// The command line.
+#include <unistd.h>
+
+#include <CLI/CLI.hpp>
+#include <csignal>
+
+#include "host/commands/commands.hpp"
+#include "host/mpi/launch.hpp"
+#include "host/version.hpp"
+#include "io/errors.hpp"
+
+namespace escrk::host {
+namespace {
+
+using Names = std::vector<std::string>;
+constexpr int kMostThreads = 4096;
+
+struct Options {
+  RunOptions run;
+  std::string end;
+  ConvergeOptions converge;
+  ReproduceOptions reproduce;
+  BenchOptions bench;
+  PlotOptions plot;
+  std::string method;
+  bool json = false;
+};
+
+void add_machine(CLI::App& command, MachineOptions& options) {
+  command.add_option("--backend", options.backend, "Where to compute")
+      ->check(CLI::IsMember(Names{"auto", "cpu", "cuda"}))
+      ->capture_default_str();
+  command
+      .add_option("--threads", options.threads, "CPU threads (default: all of this rank's cores)")
+      ->check(CLI::Range(1, kMostThreads));
+  command.add_option("--device", options.device, "The GPU to use, counted from 0")
+      ->check(CLI::Range(0, 1023));
+}
+
+void add_input(CLI::App& command, CaseOptions& options, const char* name, const char* help) {
+  command.add_option(name, options.path, help)->required();
+  command
+      .add_option("--set", options.overrides, "Override a key, as section.key=value; repeatable")
+      ->allow_extra_args(false);
+}
+
+void add_running(CLI::App& command, RunOptions& options) {
+  add_machine(command, options.machine);
+  command
+      .add_option("--max-seconds", options.max_seconds,
+                  "Stop, ready to resume, after this wall time")
+      ->check(CLI::Range(1e-6, 1e9));
+  command.add_flag("-q,--quiet", options.quiet, "Print only warnings and errors");
+  command.add_flag("--json", options.json, "Print the summary as JSON");
+}
+
+void add_report(CLI::App& command, ReportOptions& options) {
+  CLI::Option* json = command.add_flag("--json", options.json, "Print JSON");
+  command.add_flag("--csv", options.csv, "Print CSV")->excludes(json);
+  command.add_option("-o,--output", options.file, "Also write a .csv or .json file");
+  command.add_flag("--force", options.force, "Overwrite that file");
+}
+
+void add_bench(CLI::App& command, BenchOptions& options) {
+  const auto list = [&](const char* name, auto& values, const char* help) {
+    return command.add_option(name, values, help)->delimiter(',');
+  };
+  list("--problem", options.problems, "Problems")
+      ->check(
+          CLI::IsMember(Names{"maxwell", "peridynamics", "nls", "kdv", "burgers", "oscillator"}));
+  list("--cells", options.cells, "Sizes, such as 16000, 1e6 or 2^24");
+  command.add_option("--method", options.methods, "Methods, separated by spaces");
+  list("--order", options.orders, "Maxwell stencil orders")->check(CLI::IsMember({2, 4}));
+  list("--path", options.paths, "Maxwell kernels")->check(CLI::IsMember(Names{"fused", "staged"}));
+  list("--operator", options.operators, "Peridynamic operators")
+      ->check(CLI::IsMember(Names{"auto", "dense", "blas", "banded", "fft"}));
+  list("--precision", options.precisions, "Precisions")
+      ->check(CLI::IsMember(Names{"double", "single"}));
+  list("--backend", options.backends, "Back ends (default: all that are present)")
+      ->check(CLI::IsMember(Names{"cpu", "cuda"}));
+  list("--threads", options.threads, "CPU thread counts")->check(CLI::Range(1, kMostThreads));
+  command.add_option("--device", options.device, "The GPU to use, counted from 0")
+      ->check(CLI::Range(0, 1023));
+  command.add_option("--repeats", options.repeats, "Timed samples per result")
+      ->check(CLI::Range(1, 1000))
+      ->capture_default_str();
+  command.add_option("--seconds", options.seconds, "The least length of a sample")
+      ->check(CLI::Range(1e-4, 1e3))
+      ->capture_default_str();
+  CLI::Option* mode = command.add_flag("--work-precision", options.work_precision,
+                                       "Find the time to reach an error");
+  command.add_option("--case", options.case_path, "The case to refine, in place of the paper's")
+      ->needs(mode);
+  command.add_option("--error", options.error, "The error to reach")
+      ->check(CLI::IsMember(Names{"energy", "solution"}))
+      ->needs(mode)
+      ->capture_default_str();
+  command.add_option("--target", options.target, "Its size, relative")
+      ->check(CLI::Range(1e-15, 1.0))
+      ->needs(mode)
+      ->capture_default_str();
+  add_report(command, options.report);
+}
+
+void add_commands(CLI::App& app, Options& options) {
+  CLI::App& run = *app.add_subcommand("run", "Run a case, and write HDF5");
+  add_input(run, options.run.input, "case", "The case file");
+  run.add_option("-o,--output", options.run.output, "The output file");
+  run.add_flag("--force", options.run.force, "Overwrite the output");
+  run.add_flag("--dry-run", options.run.dry_run,
+               "Show the resolved settings, steps, memory and disk");
+  add_running(run, options.run);
+
+  CLI::App& resume =
+      *app.add_subcommand("resume", "Continue an interrupted run, or extend a finished one");
+  add_input(resume, options.run.input, "output", "The run's output file");
+  resume.add_option("--end", options.end, "A later end time");
+  add_running(resume, options.run);
+
+  CLI::App& converge =
+      *app.add_subcommand("converge", "Refine a case, and tabulate errors and observed orders");
+  add_input(converge, options.converge.input, "case", "The case file");
+  converge.add_option("-m,--method", options.converge.methods, "A method to compare; repeatable")
+      ->allow_extra_args(false);
+  converge.add_option("--levels", options.converge.levels, "Runs per method")
+      ->check(CLI::Range(2, 20))
+      ->capture_default_str();
+  converge.add_flag("--grid", options.converge.refine_grid, "Refine the grid with the step");
+  add_machine(converge, options.converge.machine);
+  add_report(converge, options.converge.report);
+
+  CLI::App& reproduce =
+      *app.add_subcommand("reproduce", "Recompute the paper's tables beside the printed figures");
+  reproduce.add_option("table", options.reproduce.tables, "Tables by their labels (default: all)");
+  add_machine(reproduce, options.reproduce.machine);
+  add_report(reproduce, options.reproduce.report);
+
+  CLI::App& methods = *app.add_subcommand("methods", "List the methods, or analyse one");
+  methods.add_option("name", options.method, "A method");
+  methods.add_flag("--json", options.json, "Print JSON, with the tableau at full precision");
+
+  add_bench(*app.add_subcommand("bench", "Measure throughput, or the time to reach an error"),
+            options.bench);
+
+  CLI::App& plot =
+      *app.add_subcommand("plot", "Draw a run, a study, or methods' stability regions");
+  plot.add_option("file", options.plot.inputs, "An output, a study's CSV or JSON, or method names")
+      ->required();
+  plot.add_option("-o,--output", options.plot.output, "The picture: .png, .svg or .pdf");
+  plot.add_option("--kind", options.plot.kind,
+                  "One panel alone: fields, map, energy, probes, spectrum, throughput or roofline");
+  plot.add_flag("--force", options.plot.force, "Overwrite the picture");
+
+  app.add_subcommand("info", "Show the version, back ends and hardware")
+      ->add_flag("--json", options.json, "Print JSON");
+}
+
+int dispatch(int count, char** arguments, solvers::Communicator& ranks) {
+  CLI::App app("Energy-superconvergent Runge-Kutta solvers for CPUs and GPUs", "escrk");
+  app.set_version_flag("--version", std::string("escrk ") + kVersion);
+  app.require_subcommand(0, 1);
+  Options options;
+  add_commands(app, options);
+  try {
+    app.parse(count, arguments);
+  } catch (const CLI::Success& help) {
+    return ranks.is_root() ? app.exit(help) : 0;
+  } catch (const CLI::ParseError& error) {
+    throw io::InputError(std::string(error.what()) + "; see --help");
+  }
+  if (app.get_subcommands().empty()) throw io::InputError("a command is needed\n\n" + app.help());
+
+  const std::string command = app.get_subcommands()[0]->get_name();
+  if (!options.end.empty()) options.run.input.overrides.push_back("time.end=" + options.end);
+  if (command == "run") return run(options.run, ranks);
+  if (command == "resume") return resume(options.run, ranks);
+  if (ranks.size() > 1)
+    throw io::InputError(command + " runs on one rank; start it without a launcher");
+  if (command == "converge") return converge(options.converge);
+  if (command == "reproduce") return reproduce(options.reproduce);
+  if (command == "methods") return describe_methods(options.method, options.json);
+  if (command == "plot") return plot(options.plot);
+  if (command == "info") return info(options.json);
+  return options.bench.work_precision ? bench_work_precision(options.bench)
+                                      : bench_throughput(options.bench);
+}
+
+/// Turns the exception in flight into the failure that all ranks report.
+solvers::SharedFailure agree_on_failure(solvers::Communicator& ranks) {
+  try {
+    throw;
+  } catch (const solvers::SharedFailure& failure) {
+    return failure;
+  } catch (const std::invalid_argument& error) {
+    return ranks.fail({error.what(), 2});
+  } catch (const std::bad_alloc&) {
+    return ranks.fail(
+        {"out of memory: the input is too large for this machine, or for its memory cap", 2});
+  } catch (const std::exception& error) {
+    return ranks.fail({error.what(), 1});
+  }
+}
+
+}  // namespace
+}  // namespace escrk::host
+
+int main(int count, char** arguments) {
+  using namespace escrk::host;    // NOLINT(google-build-using-namespace)
+  std::signal(SIGXFSZ, SIG_IGN);  // so that a write over the limit fails, and can be reported
+  const Launch launch = detect_launch();
+  auto ranks = std::make_unique<escrk::solvers::Communicator>();
+  try {
+    ranks = join_ranks(launch);
+    return dispatch(count, arguments, *ranks);
+  } catch (...) {
+    const escrk::solvers::SharedFailure failure = agree_on_failure(*ranks);
+    Console(launch.rank == 0, false).alert(std::string("error: ") + failure.what());
+    // Without MPI nothing holds the ranks together, so give the first the time to speak.
+    if (launch.rank != 0 && ranks->size() == 1) sleep(1);
+    return failure.status;
+  }
+}

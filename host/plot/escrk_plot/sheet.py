@@ -1,0 +1,51 @@
+"""A picture as a set of named panels."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+Panel = Callable[[Axes], None]
+
+
+class BadInput(Exception):
+    """What the user gave cannot be drawn."""
+
+
+def plain(text: object) -> str:
+    """Keeps users' text from being read as mathematics, or hidden from a legend."""
+    escaped = str(text).replace("$", r"\$")
+    return " " + escaped if escaped.startswith("_") else escaped
+
+
+def label(name: str, units: str) -> str:
+    return plain(f"{name} [{'dimensionless' if units == '1' else units}]")
+
+
+def legend(axes: Axes) -> None:
+    if 0 < len(axes.get_legend_handles_labels()[0]) <= 16:
+        axes.legend(fontsize="small")
+
+
+@dataclass
+class Sheet:
+    title: str
+    panels: dict[str, Panel]
+
+    def draw(self, kind: str | None) -> Figure:
+        if kind is not None and kind not in self.panels:
+            raise BadInput(f"--kind {kind}: this input has the panels {', '.join(self.panels)}")
+        panels = list(self.panels.values()) if kind is None else [self.panels[kind]]
+        columns = min(len(panels), 2)
+        rows = math.ceil(len(panels) / columns)
+        figure = Figure(figsize=(6.4 * columns, 4.2 * rows if rows > 1 else 4.8), layout="constrained")
+        figure.suptitle(plain(self.title))
+        grid = figure.add_gridspec(rows, columns)
+        for i, panel in enumerate(panels):
+            alone_in_row = i == len(panels) - 1 and i % columns == 0
+            axes = figure.add_subplot(grid[i // columns, slice(None) if alone_in_row else i % columns])
+            axes.grid(alpha=0.25)
+            panel(axes)
+        return figure

@@ -1,0 +1,29 @@
+"""The entry point of `escrk plot`. Finds a Python that has the libraries, then draws."""
+
+import importlib.util
+import os
+import sys
+
+SYSTEM_PYTHON = "/usr/bin/python3"
+
+
+def main() -> int:
+    missing = [name for name in ("matplotlib", "h5py") if importlib.util.find_spec(name) is None]
+    if not missing:
+        from escrk_plot import cli
+
+        return cli.main()
+    # The distribution's packages belong to its own Python, which need not be first on PATH.
+    if "ESCRK_PYTHON" not in os.environ and os.access(SYSTEM_PYTHON, os.X_OK):
+        environment = {**os.environ, "ESCRK_PYTHON": SYSTEM_PYTHON}
+        os.execve(SYSTEM_PYTHON, [SYSTEM_PYTHON, "-B", *sys.argv], environment)
+    print(
+        f"escrk: error: plots need {' and '.join(missing)} for {sys.executable}; install "
+        "python3-matplotlib and python3-h5py, or set ESCRK_PYTHON to a Python that has them",
+        file=sys.stderr,
+    )
+    return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,119 @@
+#include "host/run/checkpoint.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "io/checksum.hpp"
+
+namespace escrk::io {
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Samples, x, y)
+}
+
+namespace escrk::host {
+
+// These names are the format of version 1.
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Leg, last_step, snapshots)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Timetable, includes_start, legs)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Stepping, steps, dt, end)
+NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, id, case_text, stepping, timetable, step,
+                                   initial_invariants)
+
+namespace {
+
+struct Payload {
+  std::uint64_t bytes = 0;
+  std::uint64_t checksum = 0;
+};
+
+/// Calls move(on the device, on the host, offset in the file) for each bounded piece of this rank's
+/// state. The payload is the whole arrays, one after another.
+template <class Move>
+Payload move_state(const solvers::Context& context, solvers::Simulation& simulation, Move move) {
+  const Index element = bytes_of(context.precision);
+  std::vector<char> piece;
+  Payload payload;
+  for (const solvers::StateArray& array : simulation.state()) {
+    for (Index done = 0; done < array.count; done += solvers::kPieceCells) {
+      piece.resize(std::min(solvers::kPieceCells, array.count - done) * element);
+      const std::uint64_t offset = payload.bytes + (array.first + done) * element;
+      move(static_cast<char*>(array.data) + done * element, piece, io::kCheckpointPayload + offset);
+      payload.checksum += io::checksum(piece.data(), piece.size(), offset);
+    }
+    payload.bytes += array.total * element;
+  }
+  return payload;
+}
+
+}  // namespace
+
+std::filesystem::path checkpoint_path(const std::filesystem::path& output) {
+  return io::beside(output, ".checkpoint");
+}
+
+void write_checkpoint(const std::filesystem::path& path, const Case& problem,
+                      const RunRecord& record, solvers::Simulation* simulation) {
+  const solvers::Context& context = problem.context();
+  const bool is_root = context.ranks.is_root();
+  const io::Replacement replacement(path, is_root);
+  std::optional<io::File> file;
+  if (is_root) file.emplace(replacement.path(), io::File::create);
+  context.ranks.barrier();
+
+  Payload payload;
+  if (simulation) {
+    if (!is_root) file.emplace(replacement.path(), io::File::update);
+    payload = move_state(context, *simulation,
+                         [&](const char* state, std::vector<char>& piece, std::uint64_t at) {
+                           context.device.copy(piece.data(), state, piece.size());
+                           context.device.synchronize();
+                           file->write(at, piece.data(), piece.size());
+                         });
+    file->sync();
+  }
+  payload.checksum = context.ranks.reduce(payload.checksum, std::plus{});
+
+  if (is_root) {
+    nlohmann::json description = record;
+    description["tables"] = nlohmann::json::object();
+    for (const auto& [key, samples] : problem.inputs().tables)
+      description["tables"][key] = *samples;
+    std::string bytes;
+    nlohmann::json::to_cbor(description, bytes);
+    io::seal_checkpoint(*file, {bytes, payload.bytes, payload.checksum});
+  }
+  replacement.commit();
+  context.ranks.barrier();
+}
+
+Checkpoint::Checkpoint(std::filesystem::path path)
+    : path_(std::move(path)), contents_(io::open_checkpoint(path_)) {
+  try {
+    const nlohmann::json description = nlohmann::json::from_cbor(contents_.description);
+    record = description;
+    for (const auto& [key, samples] : description.at("tables").items()) {
+      inputs.tables[key] = std::make_shared<io::Samples>(samples.get<io::Samples>());
+    }
+  } catch (const nlohmann::json::exception& error) {
+    io::refuse_damaged_checkpoint(path_, error.what());
+  }
+  inputs.resuming = true;
+}
+
+std::unique_ptr<solvers::Simulation> Checkpoint::restore(const Case& problem) const {
+  if (contents_.payload_bytes == 0) return problem.start(record.stepping.dt);
+
+  const solvers::Context& context = problem.context();
+  auto simulation = problem.problem().simulate(record.stepping.dt);
+  const io::File file(path_, io::File::read_only);
+  const Payload payload = move_state(context, *simulation,
+                                     [&](char* state, std::vector<char>& piece, std::uint64_t at) {
+                                       file.read(at, piece.data(), piece.size());
+                                       context.device.upload(state, piece);
+                                     });
+  if (context.ranks.reduce(payload.checksum, std::plus{}) != contents_.payload_checksum ||
+      payload.bytes != contents_.payload_bytes) {
+    io::refuse_damaged_checkpoint(path_, "the checksum of its fields fails");
+  }
+  return simulation;
+}
+
+}  // namespace escrk::host

@@ -1,0 +1,114 @@
+#include "host/run/output.hpp"
+
+#include <fmt/core.h>
+
+#include "host/console.hpp"
+#include "host/version.hpp"
+#include "io/limits.hpp"
+
+namespace escrk::host {
+
+OutputPlan::OutputPlan(const Case& problem, const RunRecord& record) {
+  const solvers::Layout& layout = problem.layout();
+  const solvers::Context& context = problem.context();
+  const auto add = [&](io::DatasetSpec dataset) {
+    spec.datasets.push_back(std::move(dataset));
+    return spec.datasets.size() - 1;
+  };
+  const auto snapshots = static_cast<std::uint64_t>(record.timetable.size());
+  const bool has_fields = problem.output().snapshots > 0;
+
+  for (std::size_t i = 0; has_fields && i < layout.axes.size(); ++i) {
+    const solvers::Axis& axis = layout.axes[i];
+    axes.push_back(add({"/" + axis.quantity.name,
+                        axis.quantity.units,
+                        {static_cast<std::uint64_t>(axis.size)},
+                        {}}));
+  }
+  time = add({"/t", layout.time_units, {snapshots}, {}});
+  for (const auto& [name, units] : layout.invariants)
+    invariants.push_back(add({"/" + name, units, {snapshots}, {"/t"}}));
+  for (std::size_t i = 0; has_fields && i < layout.fields.size(); ++i) {
+    const solvers::Field& field = layout.fields[i];
+    io::DatasetSpec dataset{"/" + field.quantity.name,
+                            field.quantity.units,
+                            {snapshots},
+                            {"/t"},
+                            static_cast<std::uint64_t>(bytes_of(context.precision))};
+    for (const int axis : field.axes) {
+      dataset.shape.push_back(layout.axes[axis].size);
+      dataset.scales.push_back("/" + layout.axes[axis].quantity.name);
+    }
+    fields.push_back(add(dataset));
+  }
+  const auto samples = static_cast<std::uint64_t>(record.stepping.steps + 1);
+  for (const std::string& name : layout.probes) {
+    const std::string group = "/probes/" + name + "/";
+    probes.push_back(add({group + "t", layout.time_units, {samples}, {}}));
+    for (const solvers::Field& field : layout.fields) {
+      probes.push_back(
+          add({group + field.quantity.name, field.quantity.units, {samples}, {group + "t"}}));
+    }
+  }
+
+  spec.texts = {{"version", kVersion},
+                {"problem", problem.name()},
+                {"method", context.method.name},
+                {"case", record.case_text},
+                {"backend", context.device.name()},
+                {"hardware", context.device.hardware()}};
+  if (const io::Entry title = problem.file().root()["title"]) spec.texts["title"] = title.text();
+  spec.counters = {{"completed", 0},
+                   {"steps", record.stepping.steps},
+                   {"run_id", record.id},
+                   {"conservative", problem.traits().conservative},
+                   {"storage_id", 0}};
+  if (spec.bytes() > io::limits::kOutputBytes) {
+    problem.file()
+        .find("output.snapshots")
+        .fail(fmt::format("the output would take {}, over the limit of {}",
+                          format_bytes(spec.bytes()), format_bytes(io::limits::kOutputBytes)));
+  }
+}
+
+Index OutputPlan::rows_at(std::size_t dataset, const RunRecord& record) const {
+  if (dataset < time) return static_cast<Index>(spec.datasets[dataset].shape[0]);
+  return !probes.empty() && dataset >= probes[0] ? record.step + 1
+                                                 : record.timetable.taken_by(record.step);
+}
+
+void create_output(const std::filesystem::path& path, const Case& problem, const RunRecord& record,
+                   const io::OutputFile* earlier) {
+  solvers::Communicator& ranks = problem.context().ranks;
+  const OutputPlan plan(problem, record);
+  const io::Replacement replacement(path, ranks.is_root());
+  if (ranks.is_root()) io::create_output(replacement.path(), plan.spec);
+  ranks.barrier();
+
+  const io::OutputFile file(replacement.path(), plan.spec);
+  ranks.barrier();
+  std::vector<double> piece;
+  for (std::size_t i = 0; i < plan.axes.size(); ++i) {
+    const solvers::Axis& axis = problem.layout().axes[i];
+    for (Index first = ranks.rank() * solvers::kPieceCells; first < axis.size;
+         first += ranks.size() * solvers::kPieceCells) {
+      piece.resize(std::min(solvers::kPieceCells, axis.size - first));
+      for (Index k = 0; k < std::ssize(piece); ++k) piece[k] = axis.at(first + k);
+      file.write(plan.axes[i], first, piece.data(), piece.size());
+    }
+    if (ranks.is_root()) file.publish(plan.axes[i], axis.size);
+  }
+  if (ranks.is_root()) {
+    for (std::size_t dataset = plan.time; earlier && dataset < plan.spec.datasets.size();
+         ++dataset) {
+      file.copy_rows(*earlier, dataset, plan.rows_at(dataset, record));
+    }
+    file.set_counter("storage_id", file.storage_id());
+  }
+  file.sync();
+  ranks.barrier();
+  replacement.commit();
+  ranks.barrier();
+}
+
+}  // namespace escrk::host

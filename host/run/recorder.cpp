@@ -1,0 +1,140 @@
+#include "host/run/recorder.hpp"
+
+#include <utility>
+
+#include "host/field_part.hpp"
+
+namespace escrk::host {
+
+using solvers::kPieceCells;
+
+Recorder::Recorder(const std::filesystem::path& path, const Case& problem, const RunRecord& record,
+                   solvers::Simulation& simulation)
+    : problem_(problem),
+      context_(problem.context()),
+      record_(record),
+      simulation_(simulation),
+      plan_(problem, record),
+      file_(path, plan_.spec),
+      snapshots_(record.step == 0 ? 0 : record.timetable.taken_by(record.step)),
+      probe_rows_(record.step == 0 ? 0 : record.step + 1) {
+  Index points = 0;
+  for (std::size_t i = 0; i < plan_.fields.size(); ++i) {
+    points += FieldPart(problem.layout().fields[i], simulation.state(), context_.precision).count;
+  }
+  const Index element = bytes_of(context_.precision);
+  if (context_.device.is_gpu()) staging_ = {context_.device, points * element};
+  piece_ = {context_.device, std::min(points, kPieceCells) * element, kernels::Memory::pinned};
+  context_.ranks.barrier();
+  if (context_.ranks.is_root()) file_.set_counter("completed", 0);
+  publish();
+}
+
+void Recorder::write_fields() {
+  kernels::Device& device = context_.device;
+  const Index element = bytes_of(context_.precision);
+  std::vector<FieldPart> parts;
+  for (std::size_t i = 0; i < plan_.fields.size(); ++i) {
+    parts.emplace_back(problem_.layout().fields[i], simulation_.state(), context_.precision);
+  }
+  const auto write = [this, &device, parts, element, row = snapshots_] {
+    const char* staged = staging_.data();
+    for (std::size_t i = 0; i < parts.size(); ++i) {
+      for (Index done = 0; done < parts[i].count; done += kPieceCells) {
+        const Index size = std::min(kPieceCells, parts[i].count - done);
+        if (staged) {
+          device.download_aside(piece_.data(), staged, size * element);
+          staged += size * element;
+        } else {
+          device.copy(parts[i].gather(done, size, piece_.data()));
+        }
+        file_.write(plan_.fields[i],
+                    row * problem_.layout().fields[i].count + parts[i].first + done, piece_.data(),
+                    size);
+      }
+    }
+  };
+  if (!staging_.data()) return write();
+
+  char* staged = staging_.data();
+  for (const FieldPart& part : parts) {
+    device.copy(part.gather(0, part.count, staged));
+    staged += part.count * element;
+  }
+  device.synchronize();
+  leaving_ = std::async(std::launch::async, write);
+}
+
+void Recorder::take_snapshot() {
+  settle();
+  const std::vector<double> invariants = simulation_.invariants();
+  if (context_.ranks.is_root()) {
+    const double time = record_.stepping.time(record_.step);
+    file_.write(plan_.time, snapshots_, &time, 1);
+    for (std::size_t i = 0; i < invariants.size(); ++i)
+      file_.write(plan_.invariants[i], snapshots_, &invariants[i], 1);
+  }
+  write_fields();
+  ++snapshots_;
+}
+
+void Recorder::write_probes() {
+  if (plan_.probes.empty()) return;
+  const std::vector<double> samples = simulation_.take_probe_samples();
+  const std::size_t fields = problem_.layout().fields.size();
+  const std::size_t width = fields * problem_.layout().probes.size();
+  std::vector<double> series(samples.size() / width);
+  for (std::size_t i = 0; context_.ranks.is_root() && i < plan_.probes.size(); ++i) {
+    const std::size_t probe = i / (fields + 1);
+    const std::size_t place = i % (fields + 1);
+    for (Index row = 0; row < std::ssize(series); ++row) {
+      series[row] = place == 0 ? record_.stepping.time(probe_rows_ + row)
+                               : samples[row * width + probe * fields + place - 1];
+    }
+    file_.write(plan_.probes[i], probe_rows_, series.data(), series.size());
+  }
+  probe_rows_ += std::ssize(series);
+}
+
+void Recorder::settle() {
+  if (leaving_.valid()) leaving_.get();
+}
+
+void Recorder::publish_snapshots() {
+  if (leaving_.valid() && leaving_.wait_for(std::chrono::seconds(0)) == std::future_status::ready)
+    settle();
+  const Index whole = snapshots_ - (context_.ranks.any(leaving_.valid()) ? 1 : 0);
+  if (!context_.ranks.is_root()) return;
+  if (std::exchange(published_snapshots_, whole) != whole) {
+    for (const std::size_t dataset : plan_.fields) file_.publish(dataset, whole);
+    for (const std::size_t dataset : plan_.invariants) file_.publish(dataset, whole);
+    file_.publish(plan_.time, whole);
+  }
+}
+
+void Recorder::flush_snapshots() {
+  settle();
+  publish_snapshots();
+}
+
+void Recorder::publish() {
+  publish_snapshots();
+  if (context_.ranks.is_root() &&
+      std::exchange(published_probe_rows_, probe_rows_) != probe_rows_) {
+    for (const std::size_t dataset : plan_.probes) file_.publish(dataset, probe_rows_);
+  }
+}
+
+void Recorder::flush() {
+  settle();
+  publish();
+  file_.sync();
+  context_.ranks.barrier();
+}
+
+void Recorder::mark_complete() {
+  flush();
+  if (context_.ranks.is_root()) file_.set_counter("completed", 1);
+}
+
+}  // namespace escrk::host

@@ -1,0 +1,51 @@
+// Streams snapshots and probe series into the output.
+#pragma once
+
+#include <future>
+
+#include "host/run/output.hpp"
+
+namespace escrk::host {
+
+/// All calls are collective.
+class Recorder {
+ public:
+  /// Goes on from record.step, and withdraws any rows after it.
+  Recorder(const std::filesystem::path& path, const Case& problem, const RunRecord& record,
+           solvers::Simulation& simulation);
+
+  [[nodiscard]] Index next_snapshot_step() const { return record_.timetable.step_of(snapshots_); }
+  [[nodiscard]] Index snapshots() const { return snapshots_; }
+
+  /// From a GPU, the fields are still on their way when this returns.
+  void take_snapshot();
+  void write_probes();
+  /// Shows readers what is whole. Call it only for a state that has been found healthy.
+  void publish();
+  /// Waits for the snapshots taken so far, and publishes those alone.
+  void flush_snapshots();
+  /// Waits until everything is published and on the disk.
+  void flush();
+  void mark_complete();
+
+ private:
+  void write_fields();
+  void settle();
+  void publish_snapshots();
+
+  const Case& problem_;
+  const solvers::Context& context_;
+  const RunRecord& record_;
+  solvers::Simulation& simulation_;
+  OutputPlan plan_;
+  io::OutputFile file_;
+  Index snapshots_;
+  Index probe_rows_;
+  Index published_snapshots_ = -1;
+  Index published_probe_rows_ = -1;
+  kernels::Array<char> staging_;  ///< on a GPU, a whole snapshot
+  kernels::Array<char> piece_;
+  std::future<void> leaving_;  ///< last, so that it ends before what it uses
+};
+
+}  // namespace escrk::host

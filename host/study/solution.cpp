@@ -1,0 +1,98 @@
+#include "host/study/solution.hpp"
+
+#include "host/field_part.hpp"
+#include "host/run/driver.hpp"
+#include "kernels/stopwatch.hpp"
+
+namespace escrk::host {
+namespace {
+
+double coordinate(const solvers::Layout& layout, int field, Index point) {
+  const std::vector<int>& axes = layout.fields[field].axes;
+  return axes.empty() ? 0 : layout.axes[axes[0]].at(point);
+}
+
+}  // namespace
+
+Experiment::Experiment(const io::CaseFile& file, kernels::Device& device)
+    : problem_(file, device, alone_) {
+  problem_.require_memory();
+  plan_ = problem_.plan_steps();
+  simulation_ = problem_.start(plan_.dt);
+  initial_ = simulation_->invariants();
+}
+
+double Experiment::advance(Index steps) {
+  const std::atomic<bool> never{false};
+  const Stopwatch watch;
+  step_ += simulation_->advance(step_, steps, never);
+  const double seconds = watch.seconds();
+  check_health(*simulation_, time(), step_);
+  return seconds;
+}
+
+std::vector<double> Experiment::field(int index) const {
+  const solvers::Context& context = problem_.context();
+  const FieldPart part(problem_.layout().fields[index], simulation_->state(), context.precision);
+  return with_real(context.precision, [&]<class Real>(Real) {
+    std::vector<double> values(part.count);
+    const kernels::Array<Real> piece(context.device, std::min(part.count, solvers::kPieceCells));
+    for (Index done = 0; done < part.count; done += piece.size()) {
+      const Index size = std::min(piece.size(), part.count - done);
+      context.device.copy(part.gather(done, size, piece.data()));
+      const std::vector<Real> copy = context.device.download(piece.data(), size);
+      std::copy(copy.begin(), copy.end(), values.begin() + done);
+    }
+    return values;
+  });
+}
+
+double Experiment::change(int invariant) const {
+  return simulation_->invariants()[invariant] - initial_[invariant];
+}
+
+io::CaseFile refined(const io::CaseFile& file, Index cells, Index steps) {
+  io::CaseFile copy(file.to_toml(), file.path());
+  if (has_grid(copy)) copy.find("grid.cells").set(cells);
+  for (const char* key : {"time.dt", "time.courant", "time.steps", "output.crop", "output.stride"})
+    copy.find(key).erase();
+  if (steps > 0) copy.find("time.steps").set(steps);
+  return copy;
+}
+
+solvers::Problem::Exact as_reference(const Experiment& experiment) {
+  const solvers::Layout& layout = experiment.problem().layout();
+  auto fields = std::make_shared<std::vector<io::Samples>>(layout.solution_fields);
+  for (int field = 0; field < layout.solution_fields; ++field) {
+    io::Samples& samples = (*fields)[field];
+    samples.y = experiment.field(field);
+    for (Index point = 0; point < std::ssize(samples.y); ++point)
+      samples.x.push_back(coordinate(layout, field, point));
+  }
+  return [fields](int field, double x, double) {
+    const io::Samples& samples = (*fields)[field];
+    return samples.y.size() == 1 ? samples.y[0] : samples(x);
+  };
+}
+
+Deviation::Deviation(const Experiment& experiment, const solvers::Problem::Exact& reference) {
+  const solvers::Layout& layout = experiment.problem().layout();
+  double squares = 0;
+  double largest = 0;
+  for (int field = 0; field < layout.solution_fields; ++field) {
+    std::vector<double>& error = errors.emplace_back(experiment.field(field));
+    for (Index point = 0; point < std::ssize(error); ++point) {
+      const double expected = reference(field, coordinate(layout, field, point), experiment.time());
+      error[point] -= expected;
+      squares += expected * expected;
+      largest = std::max(largest, std::abs(expected));
+      relative_l2 += error[point] * error[point];
+      relative_max = std::max(relative_max, std::abs(error[point]));
+    }
+  }
+  if (largest == 0) squares = largest = 1;  // nothing to be relative to
+  relative_l2 = std::sqrt(relative_l2 / squares);
+  relative_max /= largest;
+}
+
+}  // namespace escrk::host

@@ -1,0 +1,27 @@
+// Takes the place of the CUDA sources in a build without the toolkit.
+#include "kernels/cuda/device.hpp"
+#include "solvers/systems/system.hpp"
+
+namespace escrk {
+namespace {
+
+[[noreturn]] void refuse() {
+  throw kernels::cuda::NoGpu(
+      "this build has no CUDA; rebuild with the CUDA toolkit's nvcc on PATH");
+}
+
+}  // namespace
+
+std::string kernels::cuda::toolkit_version() { return ""; }
+std::vector<std::string> kernels::cuda::list_gpus() { refuse(); }
+std::unique_ptr<kernels::Device> kernels::cuda::open_device(int /*ordinal*/, int /*threads*/) {
+  refuse();
+}
+
+std::unique_ptr<solvers::Simulation> solvers::systems::simulate_on_gpu(const Setup& /*setup*/,
+                                                                       const Context& /*context*/,
+                                                                       double /*dt*/) {
+  refuse();
+}
+
+}  // namespace escrk
