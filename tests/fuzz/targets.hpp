@@ -1,0 +1,46 @@
+// Any bytes must be read, or refused as bad input: nothing else.
+#pragma once
+
+#include "host/case/case.hpp"
+#include "io/errors.hpp"
+#include "io/text.hpp"
+#include "kernels/cpu/device.hpp"
+
+namespace escrk::fuzz {
+
+/// Returns whether the bytes were accepted.
+inline bool read_table(const std::string& bytes) {
+  try {
+    const io::Samples samples =
+        io::parse_table(io::decode_text(bytes, "fuzz"), "fuzz", "E", {0, 1});
+    if (!std::is_sorted(samples.x.begin(), samples.x.end()))
+      throw std::logic_error("x is not ascending");
+    for (const double x : {0.0, 0.3, 1.0}) static_cast<void>(samples(x));
+    return true;
+  } catch (const io::InputError&) {
+    return false;
+  }
+}
+
+/// Small cases are also set up and take a step.
+inline bool read_case(const std::string& bytes) {
+  static const auto device = kernels::cpu::open_device(1);
+  solvers::Communicator alone;
+  try {
+    const io::CaseFile file(io::decode_text(bytes, "fuzz"), "no-such-folder/fuzz.toml");
+    if (file.to_toml().find("file") != std::string::npos) return false;  // it could name any path
+    const host::Case problem(file, *device, alone);
+    if (problem.traits().cells > 300 || problem.traits().variant == "blas") return true;
+    const host::StepPlan plan = problem.plan_steps();
+    const io::CaseFile resolved(file.to_toml(), "resolved");
+    problem.start(plan.dt)->advance(0, 1, std::atomic<bool>{false});
+    return true;
+  } catch (const io::InputError&) {
+    return false;
+  } catch (const std::runtime_error& error) {
+    if (std::string_view(error.what()).starts_with("at t = 0")) return false;
+    throw;
+  }
+}
+
+}  // namespace escrk::fuzz

@@ -1,0 +1,26 @@
+// The integrator on thrust::device_vector. It exits with 77, a skip, where there is no GPU.
+#include <thrust/transform.h>
+
+#include <cmath>
+#include <cstdio>
+
+#include <escrk/thrust.hpp>
+
+struct Decay {
+  __host__ __device__ double operator()(double u) const { return -u * u; }
+};
+
+int main() {
+#ifdef __CUDACC__
+  if (int gpus = 0; cudaGetDeviceCount(&gpus) != cudaSuccess || gpus == 0) return 77;
+#endif
+  using State = thrust::device_vector<double>;
+  const auto rhs = [](const State& u, State& slope, double) {
+    thrust::transform(u.begin(), u.end(), slope.begin(), Decay{});
+  };
+  State state(1000, 1.0);
+  escrk::integrate<escrk::rk547>(rhs, state, 0, 0.01, 100);
+  const double error = std::abs(state[999] - 0.5);  // u = 1/(1 + t)
+  std::printf("error %g\n", error);
+  return error < 1e-9 ? 0 : 1;
+}
