@@ -22,6 +22,8 @@ target_link_libraries(escrk_host PUBLIC escrk_solvers escrk_io nlohmann_json::nl
 if(ESCRK_HAS_CUDA)
   add_library(escrk_gpu_objects OBJECT ../kernels/cuda/device.cu ../solvers/systems/gpu.cu)
   target_link_libraries(escrk_gpu_objects PRIVATE escrk_cuda_options)
+  set_target_properties(escrk_gpu_objects PROPERTIES
+    CUDA_COMPILER_LAUNCHER ${PROJECT_SOURCE_DIR}/cmake/keep-ptxas-report)
 else()
   add_library(escrk_gpu_objects OBJECT without_cuda.cpp)
   target_link_libraries(escrk_gpu_objects PRIVATE escrk_options)

@@ -129,35 +129,56 @@ struct Trail {
 
 #define ESCRK_EACH_ROW(row) _Pragma("GCC unroll 8") for (int row = 0; row < kRowGroup; ++row)
 
+/// Moves on to the next group. Hiding the pointer from the optimiser keeps each stream addressed by
+/// one register and a constant, which costs the fewest instructions.
+template <class Row>
+HWY_INLINE void next_group(Row*& rows) {
+  rows += kRowGroup;
+  asm("" : "+r"(rows));
+}
+
 /// Forms the next stage's input, a group of rows at a time. With a fixed number of `Terms`
 /// everything stays in registers; -1 stands for any number.
 template <class Real, int Terms>
 class StageUpdate {
   using V = Vector<Real>;
+  static constexpr int kFixed = Terms > 0 ? Terms : 1;
 
  public:
   HWY_INLINE StageUpdate(const Sweep<Real>& sweep, Index first)
-      : sweep_(sweep), start_(sweep.start + first), out_(sweep.out + first), row_(first) {
+      : sweep_(sweep),
+        start_(sweep.start + first),
+        out_(sweep.out + first),
+        keeps_(sweep.keep != nullptr),
+        keep_(keeps_ ? sweep.keep + first : out_),
+        row_(first) {
     own_ = hn::Set(hn::DFromV<V>(), sweep.own);
 #pragma GCC unroll 4
-    for (int term = 0; term < Terms; ++term) weight_[term] = constant(own_, sweep.weight[term]);
+    for (int term = 0; term < Terms; ++term) {
+      kept_[term] = sweep.kept[term] + first;
+      weight_[term] = constant(own_, sweep.weight[term]);
+    }
   }
 
   HWY_INLINE void operator()(const Pair<V> (&slopes)[kRowGroup]) {
     Pair<V> next[kRowGroup];
     ESCRK_EACH_ROW(r) copy(start_[r], next[r]);
 #pragma GCC unroll 4
-    for (int term = 0; term < Terms; ++term) add(next, weight_[term], sweep_.kept[term] + row_);
+    for (int term = 0; term < Terms; ++term) {
+      add(next, weight_[term], kept_[term]);
+      next_group(kept_[term]);
+    }
     for (int term = 0; Terms < 0 && term < sweep_.terms; ++term) {
       add(next, constant(own_, sweep_.weight[term]), sweep_.kept[term] + row_);
     }
-    if (Pair<V>* keep = sweep_.keep) {
-      ESCRK_EACH_ROW(r) copy(slopes[r], keep[row_ + r]);
+    if (keeps_) {
+      ESCRK_EACH_ROW(r) copy(slopes[r], keep_[r]);
+      next_group(keep_);
     }
     add(next, own_, slopes);
     ESCRK_EACH_ROW(r) copy(next[r], out_[r]);
-    start_ += kRowGroup;
-    out_ += kRowGroup;
+    next_group(start_);
+    next_group(out_);
     row_ += kRowGroup;
   }
 
@@ -173,9 +194,12 @@ class StageUpdate {
   const Sweep<Real>& sweep_;
   const Pair<V>* start_;
   Pair<V>* out_;
+  bool keeps_;
+  Pair<V>* keep_;
   Index row_;
   V own_;
-  V weight_[Terms > 0 ? Terms : 1];
+  const Pair<V>* kept_[kFixed];
+  V weight_[kFixed];
 };
 
 /// Takes e and h of rows [first, last) through one stage. The rows of a group are independent, so
@@ -192,7 +216,8 @@ HWY_NOINLINE void sweep_fields(const Sweep<Real>& sweep, const MediumRows<Real>&
   V e[kRowGroup + 3] = {trail.e_left};
   V h[kRowGroup + 3] = {trail.h_far_left, trail.h_left};
   const Pair<V>* in = sweep.in + first;
-  for (Index row = first; row < last; row += kRowGroup, in += kRowGroup) {
+  const Pair<V>* dielectric = Kind == Medium::uniform ? nullptr : medium.dielectric + first;
+  for (Index row = first; row < last; row += kRowGroup, next_group(in)) {
 #pragma GCC unroll 8
     for (int r = 0; r < kRowGroup + 2; ++r) e[r + 1] = in[r].first;
 #pragma GCC unroll 8
@@ -200,9 +225,8 @@ HWY_NOINLINE void sweep_fields(const Sweep<Real>& sweep, const MediumRows<Real>&
 
     Pair<V> slopes[kRowGroup];
     ESCRK_EACH_ROW(r) {
-      const V electric =
-          Kind == Medium::uniform ? uniform_electric : medium.dielectric[row + r].first;
-      const V kerr = Kind == Medium::uniform ? uniform_kerr : medium.dielectric[row + r].second;
+      const V electric = Kind == Medium::uniform ? uniform_electric : dielectric[r].first;
+      const V kerr = Kind == Medium::uniform ? uniform_kerr : dielectric[r].second;
       const V dh = difference<Order>(h[r], h[r + 1], h[r + 2], h[r + 3]);
       const V de = difference<Order>(e[r], e[r + 1], e[r + 2], e[r + 3]);
       if constexpr (Kind == Medium::general) {
@@ -217,6 +241,7 @@ HWY_NOINLINE void sweep_fields(const Sweep<Real>& sweep, const MediumRows<Real>&
       }
     }
     update(slopes);
+    if constexpr (Kind != Medium::uniform) next_group(dielectric);
 
     e[0] = e[kRowGroup];
     h[0] = h[kRowGroup];

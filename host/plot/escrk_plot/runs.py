@@ -61,7 +61,7 @@ class Run:
         self.fields = [
             item
             for name, item in file.items()
-            if isinstance(item, h5py.Dataset) and not item.is_scale and name not in INVARIANTS
+            if isinstance(item, h5py.Dataset) and "CLASS" not in item.attrs and name not in INVARIANTS
         ]
         self.probes = dict(file.get("probes", {}))
 
