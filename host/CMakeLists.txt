@@ -19,6 +19,8 @@ add_library(escrk_host STATIC
   commands/run.cpp commands/summary.cpp)
 target_link_libraries(escrk_host PUBLIC escrk_solvers escrk_io nlohmann_json::nlohmann_json)
 
+target_compile_options(escrk_host PRIVATE $<$<CONFIG:Release>:-O1>)  # nothing here is hot
+
 if(ESCRK_HAS_CUDA)
   add_library(escrk_gpu_objects OBJECT ../kernels/cuda/device.cu ../solvers/systems/gpu.cu)
   target_link_libraries(escrk_gpu_objects PRIVATE escrk_cuda_options)
@@ -34,6 +36,7 @@ target_link_libraries(escrk_gpu INTERFACE $<TARGET_OBJECTS:escrk_gpu_objects> es
 
 add_library(escrk_main OBJECT main.cpp)
 target_link_libraries(escrk_main PUBLIC escrk_host PRIVATE CLI11::CLI11)
+target_compile_options(escrk_main PRIVATE $<$<CONFIG:Release>:-O1>)
 add_executable(escrk_program)
 target_link_libraries(escrk_program PRIVATE escrk_main escrk_gpu)
 set_target_properties(escrk_program PROPERTIES OUTPUT_NAME escrk)

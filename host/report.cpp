@@ -1,6 +1,7 @@
 #include "host/report.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/errors.hpp"
 #include "io/file.hpp"

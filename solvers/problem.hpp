@@ -124,6 +124,7 @@ struct Spectrum {
 struct Traits {
   Index cells = 1;
   Index values_per_cell = 2;
+  bool scans_cells = true;  ///< whether finding the spectrum visits every cell
   bool nonlinear = false;
   bool stage_sources = false;  ///< whether a term depends on t, and is read at the stage times
   bool conservative = true;    ///< whether a change of energy is an error

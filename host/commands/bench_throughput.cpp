@@ -53,9 +53,9 @@ std::vector<Workload> workloads_of(const BenchOptions& options, const std::strin
   return all;
 }
 
-class Study {
+class Throughput {
  public:
-  explicit Study(const BenchOptions& options) : options_(options) {}
+  explicit Throughput(const BenchOptions& options) : options_(options) {}
 
   void measure(const Workload& workload, kernels::Device& device) {
     const Stopwatch setting_up;
@@ -219,7 +219,7 @@ int bench_throughput(const BenchOptions& options) {
       workloads.push_back(workload);
     }
   }
-  Study study(options);
+  Throughput study(options);
   for (const Workload& workload : workloads) {
     for (const auto& device : rig.devices) study.measure(workload, *device);
     if (has_gpu && rig.devices.size() > 1) study.add_speed_up(rig.devices.size() - 1);

@@ -33,9 +33,9 @@ class Column {
   double previous_ = 0;
 };
 
-class Study {
+class Convergence {
  public:
-  Study(const ConvergeOptions& options, kernels::Device& device)
+  Convergence(const ConvergeOptions& options, kernels::Device& device)
       : options_(options), device_(device) {}
 
   void add_method(const io::CaseFile& file) {
@@ -154,7 +154,7 @@ int converge(const ConvergeOptions& options) {
   const auto device = open_device(options.machine, alone, has_grid(file), &fallback);
   if (!fallback.empty()) Console(true, false).note(fallback);
 
-  Study study(options, *device);
+  Convergence study(options, *device);
   if (options.methods.empty()) study.add_method(file);
   for (const std::string& name : options.methods) {
     const io::CaseFile variant = options.input.load();

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "host/commands/commands.hpp"
 #include "host/study/paper.hpp"

@@ -89,6 +89,19 @@ void refuse_to_overwrite(const RunOptions& options, const io::CaseFile& file,
       fmt::format("{}: the output {} {}", file.path().string(), output.string(), reason));
 }
 
+/// A dry run often sizes a job for a larger machine, so it only warns, unless going on would take
+/// long.
+void require_memory(const RunOptions& options, const Case& problem, const Console& console) {
+  constexpr Index kQuickScan = 100'000'000;
+  try {
+    problem.require_memory();
+  } catch (const io::InputError& error) {
+    if (!options.dry_run || (problem.traits().scans_cells && problem.traits().cells > kQuickScan))
+      throw;
+    console.warn(error.what());
+  }
+}
+
 /// Only the end of a run, and how often it saves, can change. Returns whether the end did.
 bool apply_overrides(const RunOptions& options, const io::CaseFile& file, RunRecord& record) {
   for (const std::string& assignment : options.input.overrides) {
@@ -145,7 +158,7 @@ int run(const RunOptions& options, solvers::Communicator& ranks) {
   std::string fallback;
   const auto device = open_device(options.machine, ranks, has_grid(file), &fallback);
   const Case problem(file, *device, ranks);
-  problem.require_memory();
+  require_memory(options, problem, console);
 
   const fs::path output = output_path(options, file);
   std::optional<Claim> claim;

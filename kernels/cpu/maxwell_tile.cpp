@@ -170,9 +170,11 @@ class Tile {
 
   void plan_sweeps() {
     constexpr int kMostTermsInRegisters = 3;
-    for (int i = 0; i < model_.stage_count; ++i) {
+    for (int i = model_.stage_count - 1; i >= 0; --i) {
       const Stage<Real>& stage = model_.stages[i];
+      if (stage.keep >= 0) first_keeper_[stage.keep] = i;
       Sweep<Real>& sweep = stages_[i].sweep;
+      sweep.in = sweep.out = scratch(-1);
       sweep.own = stage.own;
       sweep.keep = stage.keep >= 0 ? scratch(stage.keep) : nullptr;
       sweep.terms = 0;
@@ -272,6 +274,7 @@ class Tile {
         medium_.inverse_mu = inverse_mu_ + strip;
         medium_.loss = loss_ + strip;
       }
+      stages_[0].sweep.in = stages_[model_.stage_count - 1].sweep.out = state_ + strip;
       for (int i = 0; i < model_.stage_count; ++i) take_stage(step, i, strip, length);
       carry_over(lead);
     }
@@ -283,8 +286,6 @@ class Tile {
     PlannedStage& stage = stages_[i];
     Sweep<Real>& sweep = stage.sweep;
     sweep.start = state_ + strip;
-    sweep.in = i == 0 ? sweep.start : scratch(-1);
-    sweep.out = i + 1 == model_.stage_count ? state_ + strip : scratch(-1);
     if (kind_ == Medium::general) gather_currents(step, i, strip, first, last);
     stage.fields(sweep, medium_, stage.trail, first, last);
   }
@@ -317,10 +318,14 @@ class Tile {
   }
 
   /// Moves the rows that later stages have not reached yet to just before the next strip.
-  void carry_over(Index lead) {
-    for (Index array = 0; array < Index{pairs_} * (1 + model_.slots); ++array) {
-      Pair<V>* rows = scratch_ + array * strip_span_;
-      for (Index row = -lead; row < 0; ++row) copy(rows[row + strip_], rows[row]);
+  void carry_over(Index lead) const {
+    const Index strip = strip_;
+    for (int pair = 0; pair < pairs_; ++pair) {
+      for (int slot = -1; slot < model_.slots; ++slot) {
+        Pair<V>* rows = scratch(slot) + pair * scratch_per_pair();
+        const Pair<V>* end = rows - (slot < 0 ? 0 : lag_ * first_keeper_[slot]);
+        for (Pair<V>* row = rows - lead; row < end; ++row) copy(row[strip], *row);
+      }
     }
   }
 
@@ -360,6 +365,7 @@ class Tile {
   PoleRow<V>* poles_ = nullptr;
   MediumRows<Real> medium_{};
   std::array<PlannedStage, kMaxStages> stages_;
+  std::array<int, kMaxStages> first_keeper_;  ///< the first stage that writes each slot
 };
 
 void advance_single(const Model<float>& model, const Block<float>& block,

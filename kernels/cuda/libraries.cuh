@@ -61,7 +61,7 @@ class CublasGemv {
 /// One contiguous transform, out of place.
 class CufftPlan {
  public:
-  CufftPlan(long long length, cufftType type) {  // NOLINT(google-runtime-int): cuFFT's type
+  CufftPlan(long long length, cufftType type) {
     check_library(ESCRK_CUFFT(cufftCreate)(&handle_), "cufftCreate");
     std::size_t work_bytes = 0;
     const cufftResult status = ESCRK_CUFFT(cufftMakePlanMany64)(

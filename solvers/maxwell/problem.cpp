@@ -41,6 +41,7 @@ class MaxwellProblem final : public Problem {
     traits.stage_sources = !setup.sources.empty();
     traits.conservative = setup.sources.empty() && problem_.mesh.pad == 0 && !medium.has_damping();
     traits.distributed = true;
+    traits.scans_cells = !medium.is_uniform() || medium.may_defocus();
     traits.crossing_time = setup.grid.dx() / setup.units.c;
     if (medium.may_defocus()) traits.steps_per_check = 64;
     if (setup.path == kernels::maxwell::Path::fused) {
@@ -127,8 +128,7 @@ class MaxwellProblem final : public Problem {
   [[nodiscard]] Extremes scan() const {
     const Medium& medium = problem_.medium;
     const int radius = problem_.setup.order / 2;
-    const bool one_will_do = medium.is_uniform() && !medium.may_defocus();
-    const Index end = problem_.share.first + (one_will_do ? 1 : problem_.share.count);
+    const Index end = problem_.share.first + (traits().scans_cells ? problem_.share.count : 1);
     const bool defocusing = medium.may_defocus();
 
     Extremes extremes;

@@ -104,8 +104,10 @@ def test_bad_input_gets_one_line_and_overwrites_nothing(arguments, message):
 
 
 def test_an_existing_output_needs_force_and_a_dry_run_writes_nothing():
-    plan = report("run", KERR, "--dry-run", *settings(time__courant=1))
+    plan = report("run", KERR, "--dry-run", "--backend", "cpu", *settings(time__courant=1))
     assert (plan["steps"], plan["memory_bytes"]) == (4797, 32 * 16000) and not os.listdir()
+    huge = report("run", KERR, "--dry-run", "--backend", "cpu", *settings(grid__cells="1e11", time__courant=1))
+    assert (huge["steps"], huge["memory_bytes"]) == (29979245800, 32e11)
     escrk("run", KERR, *SMALL)
     assert "exists already" in escrk("run", KERR, status=2).stderr
     result = escrk("run", KERR, *SMALL, "--force", "--quiet")

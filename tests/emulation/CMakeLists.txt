@@ -1,5 +1,6 @@
 # The CUDA sources, run on the CPU under AddressSanitizer and UBSan.
 find_package(Boost REQUIRED COMPONENTS context)
+set(CMAKE_UNITY_BUILD OFF)
 
 add_library(escrk_emulator OBJECT scheduler.cpp runtime.cpp libraries.cpp)
 target_include_directories(escrk_emulator BEFORE PUBLIC include)

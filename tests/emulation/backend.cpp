@@ -1,3 +1,3 @@
 // The product's own CUDA sources, as plain C++.
-#include "kernels/cuda/device.cu"  // NOLINT(bugprone-suspicious-include)
-#include "solvers/systems/gpu.cu"  // NOLINT(bugprone-suspicious-include)
+#include "kernels/cuda/device.cu"
+#include "solvers/systems/gpu.cu"

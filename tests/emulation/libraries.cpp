@@ -73,7 +73,6 @@ cufftResult transform(cufftHandle handle, cufftType type, Real* signal, void* mo
 
 }  // namespace
 
-// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name,readability-non-const-parameter)
 cublasStatus_t cublasCreate_v2(cublasHandle_t* handle) {
   *handle = static_cast<cublasHandle_t>(std::malloc(1));
   return CUBLAS_STATUS_SUCCESS;
@@ -137,4 +136,3 @@ cufftResult cufftExecD2Z(cufftHandle plan, cufftDoubleReal* in, cufftDoubleCompl
 cufftResult cufftExecZ2D(cufftHandle plan, cufftDoubleComplex* in, cufftDoubleReal* out) {
   return transform(plan, CUFFT_Z2D, out, in);
 }
-// NOLINTEND(readability-inconsistent-declaration-parameter-name,readability-non-const-parameter)

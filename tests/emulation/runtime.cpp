@@ -64,7 +64,6 @@ void require_on_device(const void* data, std::size_t bytes, const char* what) {
 
 using namespace escrk::emulation;  // NOLINT(google-build-using-namespace)
 
-// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name)
 cudaError_t cudaGetDeviceCount(int* count) {
   *count = kGpus;
   if (has_fault("no-driver") || has_fault("old-driver")) return cudaErrorInsufficientDriver;
@@ -160,4 +159,3 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
 const char* cudaGetErrorString(cudaError_t error) {
   return error == cudaErrorLaunchFailure ? "unspecified launch failure" : "emulated error";
 }
-// NOLINTEND(readability-inconsistent-declaration-parameter-name)

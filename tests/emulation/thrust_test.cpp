@@ -1,2 +1,2 @@
 // The same, with Thrust on the CPU.
-#include "tests/solvers/thrust_test.cu"  // NOLINT(bugprone-suspicious-include)
+#include "tests/solvers/thrust_test.cu"

@@ -5,7 +5,7 @@
 namespace escrk::testing {
 namespace {
 
-constexpr const char* kBar = R"toml(
+constexpr const char* kPaperBar = R"toml(
   problem = "peridynamics"
   grid = { domain = [-20, 20], cells = 200 }
   material = { horizon = 5, micromodulus = "4/sqrt(pi) * exp(-r^2)" }
@@ -13,7 +13,7 @@ constexpr const char* kBar = R"toml(
   time = { end = 5, steps = 50 })toml";
 
 TEST(Bar, MatchesTheIntegralSolution) {
-  const auto run = solve(kBar, {"method=RK(12,8,17)"});
+  const auto run = solve(kPaperBar, {"method=RK(12,8,17)"});
   EXPECT_LT(
       host::Deviation(*run, [](int, double x, double t) { return host::paper::exact_bar(x, t); })
           .relative_max,
@@ -22,7 +22,7 @@ TEST(Bar, MatchesTheIntegralSolution) {
 
 TEST(Bar, EnergyIncludesTheWorkOfASteadyForce) {
   const auto run =
-      solve(kBar, {"material.body_force=exp(-(x - 1)^2)", "material.density=2 + sin(x)"});
+      solve(kPaperBar, {"material.body_force=exp(-(x - 1)^2)", "material.density=2 + sin(x)"});
   EXPECT_LT(std::abs(run->energy_error()), 1e-13);
 }
 
@@ -34,9 +34,9 @@ TEST(Bar, AForceThatDependsOnTimeKeepsEachMethodsOrder) {
                                     {"SV", 2}}) {
     // A uniform force moves the bar as a whole, and a mode's force drives it at its own frequency.
     const auto error = [&](int steps) {
-      const auto run = solve(kBar, {std::string("method=") + name, "initial.u=0",
-                                    "material.horizon=7", fmt::format("time.steps={}", steps),
-                                    "material.body_force=cos(2*t) * (1 + cos(pi*x/2))"});
+      const auto run = solve(kPaperBar, {std::string("method=") + name, "initial.u=0",
+                                         "material.horizon=7", fmt::format("time.steps={}", steps),
+                                         "material.body_force=cos(2*t) * (1 + cos(pi*x/2))"});
       const double squared = 4 * (1 - std::exp(-M_PI * M_PI / 16));
       return host::Deviation(*run,
                              [&](int, double x, double t) {
@@ -55,15 +55,15 @@ TEST(Bar, AForceThatDependsOnTimeKeepsEachMethodsOrder) {
 TEST(Bar, TheStepLimitIsATrueBound) {
   const Overrides graded{"material.density=1.05 + sin(3*x)", "initial.u=sin(1e3*x*x)",
                          "grid.boundary=free", "time.steps=300"};
-  const double limit = Experiment(make_case(kBar, graded), cpu()).plan().limit.largest;
+  const double limit = Experiment(make_case(kPaperBar, graded), cpu()).plan().limit.largest;
   Overrides at_limit = graded;
   at_limit.push_back(fmt::format("time.end={}", 300 * limit));
-  EXPECT_LT(solve(kBar, at_limit)->energy_error(), 0);
+  EXPECT_LT(solve(kPaperBar, at_limit)->energy_error(), 0);
 }
 
 TEST(Bar, RefusesWhatItCannotSolveByName) {
   const auto message = [](const Overrides& overrides) {
-    return refusal([&] { solve(kBar, overrides); });
+    return refusal([&] { solve(kPaperBar, overrides); });
   };
   EXPECT_TRUE(
       contains(message({"material.horizon=20.5"}), "material.horizon = 20.5: is beyond half"));
@@ -79,7 +79,7 @@ TEST(Bar, RefusesWhatItCannotSolveByName) {
 TEST(Bar, AutoSuitsTheHorizon) {
   const auto chosen = [](const Overrides& overrides) {
     solvers::Communicator alone;
-    return host::Case(make_case(kBar, overrides), cpu(), alone).traits().variant;
+    return host::Case(make_case(kPaperBar, overrides), cpu(), alone).traits().variant;
   };
   EXPECT_EQ(chosen({"grid.cells=16384"}), "fft");
   EXPECT_EQ(chosen({"grid.cells=16384", "material.horizon=0.008"}), "banded");

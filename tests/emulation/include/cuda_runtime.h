@@ -10,7 +10,6 @@
 
 #include "tests/emulation/emulator.hpp"
 
-// NOLINTBEGIN(bugprone-reserved-identifier): these are CUDA's names
 #undef __forceinline__
 #define __forceinline__ inline
 #define __launch_bounds__(...)
@@ -38,7 +37,6 @@ void __stcg(T* address, T value) {
   escrk::emulation::counters.global_bytes += sizeof(T);
   *address = value;
 }
-// NOLINTEND(bugprone-reserved-identifier)
 
 using escrk::emulation::dynamic_shared_memory;
 
