@@ -26,8 +26,19 @@ class Run:
     peak_bytes: int  # of the largest process
 
 
-def run(case: Path, *settings: str, launcher: Sequence[str] = (), threads: int = 1) -> Run:
-    command = [*launcher, PROGRAM, "run", str(case), "--backend", "cpu", "--threads", str(threads), "--json", "-q"]
+def run(case: Path, *settings: str, launcher: Sequence[str] = ()) -> Run:
+    command = [
+        *launcher,
+        PROGRAM,
+        "run",
+        str(case),
+        "--backend",
+        "cpu",
+        "--threads",
+        "1",
+        "--json",
+        "-q",
+    ]
     for setting in settings:
         command += ["--set", setting]
     with tempfile.TemporaryDirectory(dir=".") as folder, tempfile.TemporaryFile() as summary:
@@ -42,27 +53,35 @@ def run(case: Path, *settings: str, launcher: Sequence[str] = (), threads: int =
 
 def sized(cells: int, steps: int, snapshots: int) -> list[str]:
     end = steps * 10 / cells / 3e8
-    return [f"grid.cells={cells}", f"time.steps={steps}", f"time.end={end}", f"output.snapshots={snapshots}"]
+    return [
+        f"grid.cells={cells}",
+        f"time.steps={steps}",
+        f"time.end={end}",
+        f"output.snapshots={snapshots}",
+    ]
 
 
 def overheads() -> None:
-    ratios = [one.seconds / one.stepping for one in (run(KERR) for _ in range(11))]
-    print(f"The paper's Kerr case: the process takes {statistics.median(ratios):.2f} times its stepping")
-    big = run(KERR, *sized(1 << 24, 64, 0), "output.checkpoints=false")
-    print(f"2^24 cells: all but stepping takes the time of {64 * (big.seconds / big.stepping - 1):.0f} steps")
-    big = run(KERR, *sized(1 << 24, 64, 2))
-    print(
-        f"  with two snapshots and a checkpoint: {64 * (big.seconds / big.stepping - 1):.0f} steps, "
-        f"and at most 32 bytes per cell plus {(big.peak_bytes - (32 << 24)) / 1e6:.0f} MB"
-    )
-    bar = run(EXAMPLES / "peridynamics.toml", f"grid.cells={1 << 22}", "time.steps=2", "time.end=0.2")
+    ratio = statistics.median(one.seconds / one.stepping for one in (run(KERR) for _ in range(11)))
+    print(f"The paper's Kerr case: the process takes {ratio:.2f} times its stepping")
+    for name, big in (
+        ("set-up", run(KERR, *sized(1 << 24, 64, 0), "output.checkpoints=false")),
+        ("set-up, two snapshots and a checkpoint", run(KERR, *sized(1 << 24, 64, 2))),
+    ):
+        steps = 64 * (big.seconds / big.stepping - 1)
+        extra = (big.peak_bytes - (32 << 24)) / 1e6
+        print(f"2^24 cells, {name}: {steps:.0f} steps' time; 32 bytes per cell + {extra:.0f} MB")
+    bar = run(EXAMPLES / "peridynamics.toml", f"grid.cells={1 << 22}", "time.steps=2", "time.end=1")
     print(f"The bar on 2^22 cells: {bar.peak_bytes / 1e6:.0f} MB")
 
 
 def growth() -> None:
     def layered(count: int) -> Run:
         with tempfile.NamedTemporaryFile("w", suffix=".toml") as case:
-            layers = (f"[[layer]]\nfrom = {i / count}\nto = {(i + 0.5) / count}\nepsilon = 2\n" for i in range(count))
+            layers = (
+                f"[[layer]]\nfrom = {i / count}\nto = {(i + 0.5) / count}\nepsilon = 2\n"
+                for i in range(count)
+            )
             case.write(KERR.read_text() + "".join(layers))
             case.flush()
             return run(Path(case.name), *sized(16000, 10, 2))
@@ -83,12 +102,11 @@ def ranks() -> None:
         print("MPI is not installed")
         return
     os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-    case = (KERR, *sized(1 << 24, 64, 0), "output.checkpoints=false")
-    pairs = [(run(*case), run(*case, launcher=("mpirun", "-n", "2"))) for _ in range(5)]
-    print(
-        f"Two ranks at 2^24 cells: {statistics.median(one.stepping / two.stepping for one, two in pairs):.2f} "
-        f"times one, each with {pairs[0][1].peak_bytes / pairs[0][0].peak_bytes:.2f} of its memory"
-    )
+    case = [*sized(1 << 24, 64, 0), "output.checkpoints=false"]
+    pairs = [(run(KERR, *case), run(KERR, *case, launcher=("mpirun", "-n", "2"))) for _ in range(5)]
+    speed = statistics.median(one.stepping / two.stepping for one, two in pairs)
+    memory = pairs[0][1].peak_bytes / pairs[0][0].peak_bytes
+    print(f"Two ranks at 2^24 cells: {speed:.2f} times one, each with {memory:.2f} of its memory")
 
 
 if __name__ == "__main__":

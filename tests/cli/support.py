@@ -45,7 +45,9 @@ def command(*arguments, program=ESCRK, launcher=()):
 
 def escrk(*arguments, status=0, program=ESCRK, launcher=(), **options):
     words = command(*arguments, program=program, launcher=launcher)
-    result = subprocess.run(words, capture_output=True, text=True, timeout=600, check=False, **options)
+    result = subprocess.run(
+        words, capture_output=True, text=True, timeout=600, check=False, **options
+    )
     assert status is None or result.returncode == status, result.stderr
     return result
 
@@ -55,12 +57,18 @@ def report(*arguments, **options):
 
 
 def start(*arguments, **options):
-    return subprocess.Popen(command(*arguments, **options), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command(*arguments, **options), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    )
 
 
 def settings(**values):
     """settings(grid__cells=5) is --set grid.cells=5."""
-    return [word for key, value in values.items() for word in ("--set", f"{key.replace('__', '.')}={value}")]
+    return [
+        word
+        for key, value in values.items()
+        for word in ("--set", f"{key.replace('__', '.')}={value}")
+    ]
 
 
 def wait_until(condition, process):
@@ -79,7 +87,11 @@ def snapshots_in(path):
 def contents(path):
     found = {}
     with h5py.File(path) as file:
-        file.visititems(lambda name, item: found.update({name: item[...]}) if isinstance(item, h5py.Dataset) else None)
+        file.visititems(
+            lambda name, item: found.update({name: item[...]})
+            if isinstance(item, h5py.Dataset)
+            else None
+        )
     return found
 
 
@@ -88,7 +100,9 @@ def assert_same_bits(path, other):
     assert ours.keys() == theirs.keys()
     for name, values in ours.items():
         assert np.isfinite(values).all(), name
-        assert values.shape == theirs[name].shape and values.tobytes() == theirs[name].tobytes(), name
+        assert (
+            values.shape == theirs[name].shape and values.tobytes() == theirs[name].tobytes()
+        ), name
 
 
 def assert_close(path, other, tolerance=1e-12):

@@ -11,7 +11,9 @@ pytestmark = pytest.mark.skipif(IS_SANITIZED, reason="a consumer is built withou
 
 
 def call(*words):
-    result = subprocess.run([str(word) for word in words], capture_output=True, text=True, check=False)
+    result = subprocess.run(
+        [str(word) for word in words], capture_output=True, text=True, check=False
+    )
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
 

@@ -7,10 +7,26 @@ import signal
 from pathlib import Path
 
 import pytest
-from support import (BUILD, EMULATED, ESCRK, EXAMPLES, LONG, assert_same_bits, escrk, report, settings, snapshots_in, start, wait_until, write_case)
+from support import (
+    BUILD,
+    EMULATED,
+    ESCRK,
+    EXAMPLES,
+    LONG,
+    assert_same_bits,
+    escrk,
+    report,
+    settings,
+    snapshots_in,
+    start,
+    wait_until,
+    write_case,
+)
 
 MPIRUN = os.environ.get("ESCRK_MPIRUN", "mpirun")
-pytestmark = pytest.mark.skipif(not (BUILD / "lib/escrk/mpi.so").exists(), reason="built without MPI")
+pytestmark = pytest.mark.skipif(
+    not (BUILD / "lib/escrk/mpi.so").exists(), reason="built without MPI"
+)
 needs_emulation = pytest.mark.skipif(not EMULATED.exists(), reason="built without CUDA")
 CPU = ("--backend", "cpu")
 
@@ -38,15 +54,25 @@ def ranks(count):
 
 def ranks_of(launcher):
     """The processes below a launcher that run escrk."""
-    children = [int(pid) for task in Path(f"/proc/{launcher}/task").iterdir() for pid in (task / "children").read_text().split()]
-    return [pid for child in children for pid in ([child] if Path(f"/proc/{child}/exe").resolve() == ESCRK else ranks_of(child))]
+    children = [
+        int(pid)
+        for task in Path(f"/proc/{launcher}/task").iterdir()
+        for pid in (task / "children").read_text().split()
+    ]
+    return [
+        pid
+        for child in children
+        for pid in ([child] if Path(f"/proc/{child}/exe").resolve() == ESCRK else ranks_of(child))
+    ]
 
 
 @pytest.mark.parametrize(
     "variant",
     [
         [],
-        settings(grid__boundary="periodic", precision="single", output__crop="[-3, 9]", output__stride=3),
+        settings(
+            grid__boundary="periodic", precision="single", output__crop="[-3, 9]", output__stride=3
+        ),
         settings(grid__boundary="pec", grid__cells=61, grid__order=2, method="RK4"),
     ],
     ids=["absorbing", "periodic", "tiny"],
@@ -54,7 +80,10 @@ def ranks_of(launcher):
 def test_any_number_of_ranks_gives_the_same_bits(variant):
     escrk("run", write_case(), *CPU, *variant, "-o", "serial.h5")
     for count in (2, 3, 5):
-        assert report("run", "case.toml", *CPU, *variant, "--force", launcher=ranks(count))["ranks"] == count
+        assert (
+            report("run", "case.toml", *CPU, *variant, "--force", launcher=ranks(count))["ranks"]
+            == count
+        )
         assert_same_bits("case.h5", "serial.h5")
 
 
@@ -62,7 +91,13 @@ def test_any_number_of_ranks_gives_the_same_bits(variant):
 @pytest.mark.parametrize(("count", "cuda_aware"), [(2, "0"), (3, "1"), (5, "0")])
 def test_emulated_gpus_give_the_same_bits(count, cuda_aware, monkeypatch):
     monkeypatch.setenv("ESCRK_CUDA_AWARE_MPI", cuda_aware)
-    short = [*settings(time__end=0.6, time__steps=30, grid__boundary="periodic" if count == 2 else "absorbing"), "--backend", "cuda"]
+    short = [
+        *settings(
+            time__end=0.6, time__steps=30, grid__boundary="periodic" if count == 2 else "absorbing"
+        ),
+        "--backend",
+        "cuda",
+    ]
     escrk("run", write_case(), *short, "-o", "serial.h5", program=EMULATED)
     escrk("run", "case.toml", *short, program=EMULATED, launcher=ranks(count))
     assert_same_bits("case.h5", "serial.h5")
@@ -80,7 +115,14 @@ def test_ranks_read_their_own_part_of_a_dataset():
 @pytest.mark.parametrize("trouble", ["signal", "write", "kill"])
 def test_trouble_on_one_rank_ends_all_and_other_ranks_resume(trouble):
     escrk("run", write_case(), *CPU, *LONG, "-o", "serial.h5")
-    process = start("run", "case.toml", *CPU, *LONG, *settings(output__checkpoint_seconds=0.1), launcher=ranks(3))
+    process = start(
+        "run",
+        "case.toml",
+        *CPU,
+        *LONG,
+        *settings(output__checkpoint_seconds=0.1),
+        launcher=ranks(3),
+    )
     wait_until(lambda: snapshots_in("case.h5") >= 3, process)
     victim = max(ranks_of(process.pid))
     if trouble == "write":

@@ -13,7 +13,21 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from support import (EXAMPLES, LONG, SOURCE, assert_close, assert_same_bits, contents, escrk, report, settings, snapshots_in, start, wait_until, write_case)
+from support import (
+    EXAMPLES,
+    LONG,
+    SOURCE,
+    assert_close,
+    assert_same_bits,
+    contents,
+    escrk,
+    report,
+    settings,
+    snapshots_in,
+    start,
+    wait_until,
+    write_case,
+)
 
 CPU = ("--backend", "cpu")
 OFTEN = settings(output__checkpoint_seconds=0)
@@ -22,7 +36,16 @@ OFTEN = settings(output__checkpoint_seconds=0)
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
     folder = tmp_path_factory.mktemp("whole")
-    escrk("run", write_case(name=folder / "case.toml"), *LONG, *CPU, "--threads", "1", "-o", folder / "whole.h5")
+    escrk(
+        "run",
+        write_case(name=folder / "case.toml"),
+        *LONG,
+        *CPU,
+        "--threads",
+        "1",
+        "-o",
+        folder / "whole.h5",
+    )
     return folder / "whole.h5"
 
 
@@ -52,7 +75,11 @@ def test_kills_at_random_moments_lose_nothing(whole):
     kills = aimed = 0
     while kills < int(os.environ.get("ESCRK_KILLS", "9")):
         saved = Path("case.h5.checkpoint")
-        process = start("resume", "case.h5", *CPU) if saved.exists() else start("run", write_case(), *LONG, *CPU, *OFTEN, "--force")
+        process = (
+            start("resume", "case.h5", *CPU)
+            if saved.exists()
+            else start("run", write_case(), *LONG, *CPU, *OFTEN, "--force")
+        )
         before = snapshots_in("case.h5")
         time.sleep(dice.uniform(0, 0.25))
         # A third of the kills wait for a checkpoint to be under way, and a third for a snapshot.
@@ -91,7 +118,12 @@ def test_kills_at_random_moments_lose_nothing(whole):
         ("peridynamics", settings(solver__operator="dense", precision="single")),
         ("rigid-body", settings(parameters__torque='["sin(t)", 0, 0]')),
         ("nls", []),
-        ("kerr", settings(grid__cells=100, grid__domain="[-50, 50]", grid__boundary="pec", units="natural")),
+        (
+            "kerr",
+            settings(
+                grid__cells=100, grid__domain="[-50, 50]", grid__boundary="pec", units="natural"
+            ),
+        ),
     ],
 )
 def test_every_problem_stops_and_extends_to_the_same_bits(case, extra):
@@ -106,15 +138,31 @@ def test_every_problem_stops_and_extends_to_the_same_bits(case, extra):
     assert report("resume", "parts.h5", *CPU, *settings(time__end=3))["steps_taken"] == 256
     assert_same_bits("parts.h5", "whole.h5")
     assert "before the run's end" in escrk("resume", "parts.h5", "--end", "1", status=2).stderr
-    assert "can change only" in escrk("resume", "parts.h5", *settings(method="RK4"), status=2).stderr
+    assert (
+        "can change only" in escrk("resume", "parts.h5", *settings(method="RK4"), status=2).stderr
+    )
 
 
 @pytest.mark.parametrize("from_data", [False, True])
 def test_a_file_size_limit_fails_clearly_and_the_run_resumes_without_its_inputs(from_data):
-    Path("data.csv").write_text("x,E,epsilon\n" + "".join(f"{x},{np.sin(x / 3)},{2 + np.cos(x / 3)}\n" for x in range(-10, 11)))
-    data = settings(initial__E="{file='data.csv'}", medium__epsilon="{file='data.csv'}") if from_data else []
+    Path("data.csv").write_text(
+        "x,E,epsilon\n"
+        + "".join(f"{x},{np.sin(x / 3)},{2 + np.cos(x / 3)}\n" for x in range(-10, 11))
+    )
+    data = (
+        settings(initial__E="{file='data.csv'}", medium__epsilon="{file='data.csv'}")
+        if from_data
+        else []
+    )
     escrk("run", write_case(), *CPU, *data, "-o", "whole.h5")
-    result = escrk("run", "case.toml", *CPU, *data, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (60000, 60000)))
+    result = escrk(
+        "run",
+        "case.toml",
+        *CPU,
+        *data,
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (60000, 60000)),
+    )
     assert "File too large" in result.stderr and "escrk resume case.h5" in result.stderr
     os.remove("case.toml")
     os.remove("data.csv")
@@ -128,7 +176,10 @@ def test_a_write_that_fails_in_mid_run_loses_nothing(whole):
     resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (10000, 10000))
     assert "cannot write" in process.communicate()[1] and process.returncode == 1
     assert not list(Path().glob("*.partial"))
-    assert report("resume", "case.h5", *CPU, *settings(output__checkpoint_seconds=60))["steps_taken"] < 8000
+    assert (
+        report("resume", "case.h5", *CPU, *settings(output__checkpoint_seconds=60))["steps_taken"]
+        < 8000
+    )
     assert_same_bits("case.h5", whole)
 
 
@@ -136,7 +187,10 @@ def test_a_damaged_checkpoint_is_never_used():
     escrk("run", write_case(), *CPU)
     saved = Path("case.h5.checkpoint")
     good, output = saved.read_bytes(), Path("case.h5").read_bytes()
-    flips = [good[:at] + bytes([good[at] ^ 1]) + good[at + 1 :] for at in (0, 8, 17, 26, 50, 60, 5000, len(good) - 9)]
+    flips = [
+        good[:at] + bytes([good[at] ^ 1]) + good[at + 1 :]
+        for at in (0, 8, 17, 26, 50, 60, 5000, len(good) - 9)
+    ]
     for damaged in (*flips, b"", good[:40], good[:-1], good + b"0"):
         saved.write_bytes(damaged)
         assert "damaged" in escrk("resume", "case.h5", "--end", "9", status=2).stderr
@@ -165,7 +219,11 @@ def test_one_writer_and_any_number_of_readers(whole):
     wait_until(lambda: snapshots_in("case.h5") >= 2, process)
     process.send_signal(signal.SIGSTOP)
     os.symlink("case.h5", "alias.h5")
-    for arguments in (("run", "case.toml", "--force"), ("resume", "case.h5"), ("resume", "alias.h5")):
+    for arguments in (
+        ("run", "case.toml", "--force"),
+        ("resume", "case.h5"),
+        ("resume", "alias.h5"),
+    ):
         assert "another run is writing" in escrk(*arguments, status=2).stderr
     with h5py.File("case.h5") as reader:
         process.send_signal(signal.SIGCONT)

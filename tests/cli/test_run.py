@@ -8,7 +8,19 @@ import h5py
 import numpy as np
 import pytest
 import xarray
-from support import (EXAMPLES, IS_SANITIZED, OPTICS, assert_close, assert_same_bits, command, contents, escrk, report, settings, write_case)
+from support import (
+    EXAMPLES,
+    IS_SANITIZED,
+    OPTICS,
+    assert_close,
+    assert_same_bits,
+    command,
+    contents,
+    escrk,
+    report,
+    settings,
+    write_case,
+)
 
 KERR = EXAMPLES / "kerr.toml"
 SMALL = settings(grid__cells=1000, time__steps=202)
@@ -27,7 +39,12 @@ def test_every_example_runs_without_a_warning_about_its_results(case):
 def test_the_output_opens_in_h5py_h5dump_and_xarray():
     summary = report("run", KERR, *SMALL, "--backend", "cpu", "--threads", "3")
     assert (summary["backend"], summary["threads"], summary["method"]) == ("cpu", 3, "RK547")
-    assert (summary["cells"], summary["steps"], summary["time"], summary["dt"]) == (1000, 202, 1e-8, 1e-8 / 202)
+    assert (summary["cells"], summary["steps"], summary["time"], summary["dt"]) == (
+        1000,
+        202,
+        1e-8,
+        1e-8 / 202,
+    )
     assert summary["energy_error"] == pytest.approx(-3.33e-4, rel=0.01)
     assert summary["cell_steps_per_second"] == pytest.approx(202000 / summary["seconds_stepping"])
 
@@ -43,7 +60,9 @@ def test_the_output_opens_in_h5py_h5dump_and_xarray():
         write_case(file.attrs["case"], "resolved.toml")
     for engine in ("netcdf4", "h5netcdf"):
         with xarray.open_dataset("kerr.h5", engine=engine) as data:
-            assert data.E.dims == ("t", "x") and data.E.shape == (11, 1000) and data.H.units == "A/m"
+            assert (
+                data.E.dims == ("t", "x") and data.E.shape == (11, 1000) and data.H.units == "A/m"
+            )
     subprocess.run(["h5dump", "kerr.h5"], check=True, stdout=subprocess.DEVNULL)
     escrk("run", "resolved.toml", "-o", "again.h5", "--backend", "cpu", "--threads", "1")
     assert_same_bits("kerr.h5", "again.h5")
@@ -58,7 +77,9 @@ def test_snapshots_can_be_cropped_strided_or_left_out():
     assert full["x"].shape == (1004,) and full["probes/cut/H"].shape == (401,)
     for field, axis in (("E", "x"), ("H", "x_half")):
         kept = np.flatnonzero((full[axis] >= -1) & (full[axis] <= 2))[::7]
-        assert np.array_equal(part[axis], full[axis][kept]) and np.array_equal(part[field], full[field][:, kept])
+        assert np.array_equal(part[axis], full[axis][kept]) and np.array_equal(
+            part[field], full[field][:, kept]
+        )
     assert "E" not in none and np.array_equal(none["energy"], full["energy"][[0, -1]])
     assert np.array_equal(none["probes/third/E"], full["probes/third/E"])
 
@@ -66,19 +87,40 @@ def test_snapshots_can_be_cropped_strided_or_left_out():
 def test_data_files_give_what_their_formulas_give():
     x = np.linspace(10, -10, 4001)
     Path("in").mkdir()
-    table = "\r\n".join(f"{a!r};{b!r};{c!r}" for a, b, c in np.c_[x, np.exp(-((x + 3) ** 2)) * np.sin(5 * x), 1.2 + 0.1 * np.sin(x)].tolist())
-    Path("in/data.csv").write_text("Measured\r\nX;e;Epsilon\r\n" + table.replace(".", ","), encoding="utf-16")
+    table = "\r\n".join(
+        f"{a!r};{b!r};{c!r}"
+        for a, b, c in np.c_[
+            x, np.exp(-((x + 3) ** 2)) * np.sin(5 * x), 1.2 + 0.1 * np.sin(x)
+        ].tolist()
+    )
+    Path("in/data.csv").write_text(
+        "Measured\r\nX;e;Epsilon\r\n" + table.replace(".", ","), encoding="utf-16"
+    )
     case = write_case(name="in/case.toml")
     escrk("run", case, "-o", "formula.h5")
-    escrk("run", case, "-o", "table.h5", *settings(initial__E="{file='data.csv'}", medium__epsilon="{file='data.csv'}"))
+    escrk(
+        "run",
+        case,
+        "-o",
+        "table.h5",
+        *settings(initial__E="{file='data.csv'}", medium__epsilon="{file='data.csv'}"),
+    )
     assert_close("table.h5", "formula.h5", 1e-9)
 
     escrk("run", KERR, *SMALL, "-o", "old.h5")
-    old = settings(initial__E=f"{{file='{Path.cwd()}/old.h5'}}", initial__H=f"{{file='{Path.cwd()}/old.h5', dataset='/H'}}")
+    old = settings(
+        initial__E=f"{{file='{Path.cwd()}/old.h5'}}",
+        initial__H=f"{{file='{Path.cwd()}/old.h5', dataset='/H'}}",
+    )
     escrk("run", KERR, *SMALL, *old, "-o", "new.h5")
     for field in "EH":
-        np.testing.assert_allclose(contents("new.h5")[field][0], contents("old.h5")[field][-1], rtol=1e-15, atol=1e-300)
-    assert "do not cover" in escrk("run", KERR, *old, *settings(grid__domain="[-6, 5]"), status=2).stderr
+        np.testing.assert_allclose(
+            contents("new.h5")[field][0], contents("old.h5")[field][-1], rtol=1e-15, atol=1e-300
+        )
+    assert (
+        "do not cover"
+        in escrk("run", KERR, *old, *settings(grid__domain="[-6, 5]"), status=2).stderr
+    )
 
 
 @pytest.mark.parametrize(
@@ -106,7 +148,9 @@ def test_bad_input_gets_one_line_and_overwrites_nothing(arguments, message):
 def test_an_existing_output_needs_force_and_a_dry_run_writes_nothing():
     plan = report("run", KERR, "--dry-run", "--backend", "cpu", *settings(time__courant=1))
     assert (plan["steps"], plan["memory_bytes"]) == (4797, 32 * 16000) and not os.listdir()
-    huge = report("run", KERR, "--dry-run", "--backend", "cpu", *settings(grid__cells="1e11", time__courant=1))
+    huge = report(
+        "run", KERR, "--dry-run", "--backend", "cpu", *settings(grid__cells="1e11", time__courant=1)
+    )
     assert (huge["steps"], huge["memory_bytes"]) == (29979245800, 32e11)
     escrk("run", KERR, *SMALL)
     assert "exists already" in escrk("run", KERR, status=2).stderr
@@ -115,7 +159,10 @@ def test_an_existing_output_needs_force_and_a_dry_run_writes_nothing():
 
 
 def test_methods_that_lose_their_order_say_so():
-    assert "second order, and loses its energy order. Use RK547" in escrk("run", KERR, "--dry-run", *settings(method="RK(7,4,11)")).stderr
+    assert (
+        "second order, and loses its energy order. Use RK547"
+        in escrk("run", KERR, "--dry-run", *settings(method="RK(7,4,11)")).stderr
+    )
     driven = escrk("run", write_case(), "--dry-run", *settings(method="RK(7,4,11)", medium__chi3=0))
     assert "second order with a source" in driven.stderr
 
@@ -139,8 +186,14 @@ def test_a_breakdown_keeps_the_good_snapshots():
 
 
 def test_users_text_stays_text():
-    name = "$(touch x) \"é\" ';"
-    summary = report("run", write_case(OPTICS.replace('"cut"', f"'''{name}'''")), "-o", f"{name}.h5", *settings(title=name))
+    name = '$(touch x) "é" \';'
+    summary = report(
+        "run",
+        write_case(OPTICS.replace('"cut"', f"'''{name}'''")),
+        "-o",
+        f"{name}.h5",
+        *settings(title=name),
+    )
     assert summary["output"] == f"{name}.h5"
     with h5py.File(f"{name}.h5") as file:
         assert name in file["probes"] and file.attrs["title"] == name
@@ -149,7 +202,10 @@ def test_users_text_stays_text():
 def test_a_terminal_gets_a_progress_bar():
     ours, theirs = pty.openpty()
     long_run = command("run", KERR, "--max-seconds", "1.5", *settings(time__steps="1e9"))
-    assert subprocess.run(long_run, stdout=subprocess.DEVNULL, stderr=theirs, check=False).returncode == 142
+    assert (
+        subprocess.run(long_run, stdout=subprocess.DEVNULL, stderr=theirs, check=False).returncode
+        == 142
+    )
     shown = os.read(ours, 65536).decode()
     assert "[---" in shown and "cell-steps/s" in shown and " left" in shown
 
@@ -158,7 +214,9 @@ def test_a_terminal_gets_a_progress_bar():
 def test_memory_stays_within_40_bytes_per_cell():
     cells = 1 << 23
     big = settings(grid__cells=cells, time__end=1e-14, time__steps=2, output__snapshots=2)
-    _, status, usage = os.wait4(subprocess.Popen(command("run", KERR, "-q", "--backend", "cpu", *big)).pid, 0)
+    _, status, usage = os.wait4(
+        subprocess.Popen(command("run", KERR, "-q", "--backend", "cpu", *big)).pid, 0
+    )
     assert status == 0 and 32 * cells < 1024 * usage.ru_maxrss < 40 * cells + 100e6
 
 
@@ -166,7 +224,14 @@ def test_memory_stays_within_40_bytes_per_cell():
 def test_limits_hold_under_a_memory_cap():
     def capped(*arguments):
         cap = 400 << 20
-        return escrk("run", *arguments, "--backend", "cpu", status=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (cap, cap))).stderr
+        return escrk(
+            "run",
+            *arguments,
+            "--backend",
+            "cpu",
+            status=2,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (cap, cap)),
+        ).stderr
 
     assert "ulimit" in capped(KERR, *settings(grid__cells="2e7"))
     assert "limit of 16 MiB" in capped("/dev/zero")

@@ -13,7 +13,9 @@ from . import runs, stability, studies
 from .sheet import BadInput, Sheet
 
 
-def choose_sheet(files: list[Path], methods: list[stability.Method], open_files: contextlib.ExitStack) -> Sheet:
+def choose_sheet(
+    files: list[Path], methods: list[stability.Method], open_files: contextlib.ExitStack
+) -> Sheet:
     rows: list[studies.Row] = []
     for path in files:
         try:
@@ -29,7 +31,9 @@ def choose_sheet(files: list[Path], methods: list[stability.Method], open_files:
             else:
                 rows += content
         except (OSError, ValueError, LookupError, TypeError, csv.Error) as error:
-            raise BadInput(f"{path}: is not a run, a study or a method of escrk ({error})") from error
+            raise BadInput(
+                f"{path}: is not a run, a study or a method of escrk ({error})"
+            ) from error
     if rows and methods:
         raise BadInput("studies and methods are drawn apart")
     return studies.sheet(rows) if rows else stability.sheet(methods)
@@ -43,14 +47,18 @@ def main() -> int:
     parser.add_argument("--kind")
     parser.add_argument("--force", action="store_true")
     options = parser.parse_args()
-    output = options.output or Path((options.file[0].stem if options.file else "stability") + ".png")
+    output = options.output or Path(
+        (options.file[0].stem if options.file else "stability") + ".png"
+    )
     try:
         if output.suffix.lower() not in (".png", ".svg", ".pdf"):
             raise BadInput(f"{output}: -o takes a .png, .svg or .pdf file")
         if output.exists() and not options.force:
             raise BadInput(f"{output}: exists already; --force overwrites it")
         with contextlib.ExitStack() as open_files:
-            choose_sheet(options.file, options.method, open_files).draw(options.kind).savefig(output, dpi=110)
+            choose_sheet(options.file, options.method, open_files).draw(options.kind).savefig(
+                output, dpi=110
+            )
     except (BadInput, OSError) as error:
         print(f"escrk: error: {error}", file=sys.stderr)
         return 2

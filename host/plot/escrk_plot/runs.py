@@ -61,7 +61,9 @@ class Run:
         self.fields = [
             item
             for name, item in file.items()
-            if isinstance(item, h5py.Dataset) and "CLASS" not in item.attrs and name not in INVARIANTS
+            if isinstance(item, h5py.Dataset)
+            and "CLASS" not in item.attrs
+            and name not in INVARIANTS
         ]
         self.probes = dict(file.get("probes", {}))
 
@@ -111,10 +113,17 @@ class Run:
         starts = np.arange(values.shape[1])[every(values.shape[1], 500)]
         sizes = np.maximum.reduceat(np.abs(values), starts, axis=1)
         mesh = axes.pcolormesh(
-            x[columns][starts], self.time[rows], sizes, cmap="magma", shading="nearest", rasterized=True
+            x[columns][starts],
+            self.time[rows],
+            sizes,
+            cmap="magma",
+            shading="nearest",
+            rasterized=True,
         )
         axes.grid(visible=False)
-        axes.figure.colorbar(mesh, ax=axes, label=label(f"|{name_of(field)}|", field.attrs["units"]))
+        axes.figure.colorbar(
+            mesh, ax=axes, label=label(f"|{name_of(field)}|", field.attrs["units"])
+        )
         axes.set(xlabel=label_of(x), ylabel=label_of(self.time), title="Space and time")
 
     def energy(self, axes: Axes) -> None:
@@ -151,22 +160,33 @@ class Run:
         if field.ndim == 1:
             part = every(self.rows, SPECTRUM_POINTS)
             spacing = (self.time[self.rows - 1] - self.time[0]) / (self.rows - 1) * part.step
-            self.spectra(axes, [(name_of(one), one[part], spacing) for one in self.fields], field, self.time)
+            self.spectra(
+                axes, [(name_of(one), one[part], spacing) for one in self.fields], field, self.time
+            )
             return
         x = field.dims[1][0]
         part = every(len(x), SPECTRUM_POINTS)
         spacing = (x[1] - x[0]) * part.step
-        curves = [(self.instant(row), field[row, part], spacing) for row in sorted({0, self.rows - 1})]
+        curves = [
+            (self.instant(row), field[row, part], spacing) for row in sorted({0, self.rows - 1})
+        ]
         self.spectra(axes, curves, field, x)
 
     @staticmethod
-    def spectra(axes: Axes, curves: list[tuple[str, Any, float]], field: h5py.Dataset, along: h5py.Dataset) -> None:
-        peak = max((draw_spectrum(axes, values, spacing, name) for name, values, spacing in curves), default=0)
+    def spectra(
+        axes: Axes, curves: list[tuple[str, Any, float]], field: h5py.Dataset, along: h5py.Dataset
+    ) -> None:
+        peak = max(
+            (draw_spectrum(axes, values, spacing, name) for name, values, spacing in curves),
+            default=0,
+        )
         if peak > 0:
             axes.set_ylim(1e-8 * peak, 3 * peak)
         units = " ".join(one for one in (field.attrs["units"], along.attrs["units"]) if one != "1")
         axes.set(
-            xlabel=label("frequency" if name_of(along) == "t" else "1/wavelength", per(along.attrs["units"])),
+            xlabel=label(
+                "frequency" if name_of(along) == "t" else "1/wavelength", per(along.attrs["units"])
+            ),
             ylabel=label(f"|Fourier transform of {name_of(field)}|", units or "1"),
             title="Spectrum",
         )

@@ -40,12 +40,16 @@ class Sheet:
         panels = list(self.panels.values()) if kind is None else [self.panels[kind]]
         columns = min(len(panels), 2)
         rows = math.ceil(len(panels) / columns)
-        figure = Figure(figsize=(6.4 * columns, 4.2 * rows if rows > 1 else 4.8), layout="constrained")
+        figure = Figure(
+            figsize=(6.4 * columns, 4.2 * rows if rows > 1 else 4.8), layout="constrained"
+        )
         figure.suptitle(plain(self.title))
         grid = figure.add_gridspec(rows, columns)
         for i, panel in enumerate(panels):
             alone_in_row = i == len(panels) - 1 and i % columns == 0
-            axes = figure.add_subplot(grid[i // columns, slice(None) if alone_in_row else i % columns])
+            axes = figure.add_subplot(
+                grid[i // columns, slice(None) if alone_in_row else i % columns]
+            )
             axes.grid(alpha=0.25)
             panel(axes)
         return figure

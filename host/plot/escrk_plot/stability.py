@@ -29,7 +29,9 @@ def energy_change(methods: list[Method], axes: Axes) -> None:
     for i, method in enumerate(methods):
         change = np.polynomial.polynomial.polyval(phase**2, [0, *method["energy_coefficients"][1:]])
         for sign, style in ((-1, "-"), (1, "--")):
-            axes.loglog(phase, np.where(sign * change > 0, np.abs(change), np.nan), style, color=f"C{i}")
+            axes.loglog(
+                phase, np.where(sign * change > 0, np.abs(change), np.nan), style, color=f"C{i}"
+            )
     axes.set(
         xlabel=label("hω", "1"),
         ylabel=label("relative energy change per step", "1"),
@@ -42,4 +44,7 @@ def sheet(methods: list[Method]) -> Sheet:
     for method in methods:
         if "tableau" not in method:
             raise BadInput(f"{method['name']} is not a Runge-Kutta method, and has no such region")
-    return Sheet("Stability", {"region": partial(regions, methods), "energy": partial(energy_change, methods)})
+    return Sheet(
+        "Stability",
+        {"region": partial(regions, methods), "energy": partial(energy_change, methods)},
+    )

@@ -26,7 +26,10 @@ def read(path: Path) -> Any:
     """A study's rows, each with the study's own entries; or a method's JSON as it is."""
     text = path.read_text(encoding="utf-8-sig")
     if not text.lstrip().startswith("{"):
-        return [{key: from_csv(value) for key, value in row.items()} for row in csv.DictReader(text.splitlines())]
+        return [
+            {key: from_csv(value) for key, value in row.items()}
+            for row in csv.DictReader(text.splitlines())
+        ]
     study = json.loads(text)
     return [study | row for row in study["rows"]] if "rows" in study else study
 
@@ -37,7 +40,9 @@ def series(rows: Iterable[Row], *keys: str) -> dict[str, list[Row]]:
     telling = [key for key in keys if len({row[key] for row in rows}) > 1] or keys[:1]
     groups: dict[str, list[Row]] = {}
     for row in rows:
-        groups.setdefault(plain(", ".join(str(row[key]) for key in telling if row[key])), []).append(row)
+        groups.setdefault(
+            plain(", ".join(str(row[key]) for key in telling if row[key])), []
+        ).append(row)
     return groups
 
 
@@ -49,9 +54,13 @@ def convergence(rows: list[Row], quantity: str, axes: Axes) -> None:
     for name, group in series((row for row in rows if row[f"{quantity}_error"]), "method").items():
         orders = [row[f"{quantity}_order"] for row in group if row[f"{quantity}_order"] is not None]
         dt, error = column(group, "dt"), np.abs(column(group, f"{quantity}_error"))
-        (line,) = axes.loglog(dt, error, "o-", label=name + (f" (order {orders[-1]:.1f})" if orders else ""))
+        (line,) = axes.loglog(
+            dt, error, "o-", label=name + (f" (order {orders[-1]:.1f})" if orders else "")
+        )
         rounding = column(group, f"{quantity}_at_rounding") > 0
-        axes.plot(dt[rounding], error[rounding], "o", color=line.get_color(), markerfacecolor="white")
+        axes.plot(
+            dt[rounding], error[rounding], "o", color=line.get_color(), markerfacecolor="white"
+        )
     axes.set(
         xlabel=label("dt", str(rows[0]["time_units"])),
         ylabel=label("relative error", "1"),
@@ -71,7 +80,11 @@ def throughput(rows: list[Row], axes: Axes) -> None:
         (line,) = axes.loglog(cells, column(group, "cell_steps_per_second"), "o-", label=name)
         slowest, fastest = work / column(group, "seconds_max"), work / column(group, "seconds_min")
         axes.fill_between(cells, slowest, fastest, color=line.get_color(), alpha=0.2, linewidth=0)
-    axes.set(xlabel="size [cells]", ylabel="throughput [cell-steps/s]", title="Throughput (shaded: spread)")
+    axes.set(
+        xlabel="size [cells]",
+        ylabel="throughput [cell-steps/s]",
+        title="Throughput (shaded: spread)",
+    )
     legend(axes)
 
 
@@ -105,12 +118,26 @@ def work_precision(rows: list[Row], axes: Axes) -> None:
 def sheet(rows: list[Row]) -> Sheet:
     first = rows[0]
     if first["study"] == "converge":
-        quantities = [one for one in ("solution", "energy") if any(row[f"{one}_error"] is not None for row in rows)]
-        return Sheet(f"Convergence of {first['problem']}", {one: partial(convergence, rows, one) for one in quantities})
+        quantities = [
+            one
+            for one in ("solution", "energy")
+            if any(row[f"{one}_error"] is not None for row in rows)
+        ]
+        return Sheet(
+            f"Convergence of {first['problem']}",
+            {one: partial(convergence, rows, one) for one in quantities},
+        )
     if first["study"] not in ("throughput", "work-precision"):
         raise BadInput(f"there is no picture of a {first['study']} study")
-    rows = [row | {"on": "cuda" if row["backend"] == "cuda" else f"cpu x{row['threads']}"} for row in rows]
+    rows = [
+        row | {"on": "cuda" if row["backend"] == "cuda" else f"cpu x{row['threads']}"}
+        for row in rows
+    ]
     machine = first["cpu"] + (f"; {first['gpu']}" if first["gpu"] else "")
     if first["study"] == "work-precision":
-        return Sheet(f"{first['problem']} on {machine}", {"work-precision": partial(work_precision, rows)})
-    return Sheet(machine, {"throughput": partial(throughput, rows), "roofline": partial(roofline, rows)})
+        return Sheet(
+            f"{first['problem']} on {machine}", {"work-precision": partial(work_precision, rows)}
+        )
+    return Sheet(
+        machine, {"throughput": partial(throughput, rows), "roofline": partial(roofline, rows)}
+    )
