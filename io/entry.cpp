@@ -101,8 +101,10 @@ bool Entry::is_text() const { return *this && Document::node(*this)->is_string()
 bool Entry::is_table() const { return *this && Document::node(*this)->is_table(); }
 
 bool Entry::is_from_command_line() const {
-  return *this && std::find(document_->overridden.begin(), document_->overridden.end(), name()) !=
-                      document_->overridden.end();
+  if (!*this || path_.empty()) return false;
+  const std::vector<std::string>& keys = document_->overridden;
+  return std::find(keys.begin(), keys.end(), name()) != keys.end() ||
+         parent().is_from_command_line();
 }
 
 double Entry::number() const {

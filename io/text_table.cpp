@@ -92,7 +92,7 @@ class TableParser {
     if (line.find_first_not_of("\t;,| \"") == std::string_view::npos) return;
     const std::size_t text =
         line.starts_with('"') ? 1 : 0;  // a spreadsheet quotes a comment with commas
-    const bool is_comment = is_one_of(line[text], kCommentMarks);
+    const bool is_comment = is_one_of(line[text], kCommentMarks) && !is_failed_cell(line);
     if (lines_.empty()) {
       const std::string_view bare =
           line.substr(std::min(line.find_first_not_of(kCommentMarks), line.size()));
@@ -162,6 +162,18 @@ class TableParser {
   [[nodiscard]] bool fits(const Fields& fields) const {
     return fields.size() == width_ && parse_number(fields[x_place_]) &&
            parse_number(fields[y_place_]);
+  }
+
+  /// Whether a line starts with a spreadsheet's #N/A, #DIV/0! or ####, and not with a comment: one
+  /// word in the first column, and numbers in the others.
+  [[nodiscard]] bool is_failed_cell(std::string_view line) const {
+    if (width_ == 0) return false;
+    const Fields fields = split(line, separator_);
+    if (fields.size() != width_ || fields[0].size() < 2 || is_one_of(' ', fields[0]) ||
+        parse_number(fields[0].substr(1)))
+      return false;
+    return (x_place_ == 0 || parse_number(fields[x_place_])) &&
+           (y_place_ == 0 || parse_number(fields[y_place_]));
   }
 
   void read_row(std::string_view line) {

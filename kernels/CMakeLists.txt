@@ -10,8 +10,5 @@ target_include_directories(escrk_cpu SYSTEM PRIVATE ${ESCRK_OPENBLAS_HEADERS})
 # neighbours.
 target_compile_definitions(escrk_cpu PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
-# Starting each row's reciprocal early gains 5%.
-set_source_files_properties(cpu/maxwell_tile.cpp PROPERTIES
-  COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
 set_source_files_properties(cpu/bond_products.cpp cpu/device.cpp PROPERTIES
   COMPILE_OPTIONS ${ESCRK_VECTORISE})

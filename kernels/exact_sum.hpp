@@ -5,8 +5,8 @@
 
 namespace escrk::kernels {
 
-/// A 128-bit integer in two's complement.
-struct FixedPoint {
+/// A 128-bit integer in two's complement. Aligned, it passes through CUB without a spill.
+struct alignas(16) FixedPoint {
   std::uint64_t low = 0;
   std::uint64_t high = 0;
 };

@@ -100,7 +100,7 @@ StepPlan Case::plan_steps() const {
   if (plan.limit.by_growth) {
     plan.warnings.push_back(
         fmt::format("{} has no stability limit, so the step is {} by its growth: the worst mode "
-                    "grows by a factor of {:.3g} over the run",
+                    "grows by a factor of {:.6g} over the run",
                     method.name, entry ? "checked" : "chosen",
                     solvers::worst_growth(method, plan.spectrum, plan.dt, end_)));
   }

@@ -127,7 +127,8 @@ struct Trail {
   V h_far_left;
 };
 
-#define ESCRK_EACH_ROW(row) _Pragma("GCC unroll 8") for (int row = 0; row < kRowGroup; ++row)
+/// An unrolled loop over the rows r of a group.
+#define ESCRK_FOR_EACH_R _Pragma("GCC unroll 8") for (int r = 0; r < kRowGroup; ++r)
 
 /// Moves on to the next group. Hiding the pointer from the optimiser keeps each stream addressed by
 /// one register and a constant, which costs the fewest instructions.
@@ -162,7 +163,7 @@ class StageUpdate {
 
   HWY_INLINE void operator()(const Pair<V> (&slopes)[kRowGroup]) {
     Pair<V> next[kRowGroup];
-    ESCRK_EACH_ROW(r) copy(start_[r], next[r]);
+    ESCRK_FOR_EACH_R copy(start_[r], next[r]);
 #pragma GCC unroll 4
     for (int term = 0; term < Terms; ++term) {
       add(next, weight_[term], kept_[term]);
@@ -172,11 +173,11 @@ class StageUpdate {
       add(next, constant(own_, sweep_.weight[term]), sweep_.kept[term] + row_);
     }
     if (keeps_) {
-      ESCRK_EACH_ROW(r) copy(slopes[r], keep_[r]);
+      ESCRK_FOR_EACH_R copy(slopes[r], keep_[r]);
       next_group(keep_);
     }
     add(next, own_, slopes);
-    ESCRK_EACH_ROW(r) copy(next[r], out_[r]);
+    ESCRK_FOR_EACH_R copy(next[r], out_[r]);
     next_group(start_);
     next_group(out_);
     row_ += kRowGroup;
@@ -184,7 +185,7 @@ class StageUpdate {
 
  private:
   HWY_INLINE static void add(Pair<V>* sums, V weight, const Pair<V>* slopes) {
-    ESCRK_EACH_ROW(r) {
+    ESCRK_FOR_EACH_R {
       copy(add_slope<V>({sums[r].first, sums[r].second}, weight,
                         {slopes[r].first, slopes[r].second}),
            sums[r]);
@@ -224,7 +225,7 @@ HWY_NOINLINE void sweep_fields(const Sweep<Real>& sweep, const MediumRows<Real>&
     for (int r = 0; r < kRowGroup + 1; ++r) h[r + 2] = in[r].second;
 
     Pair<V> slopes[kRowGroup];
-    ESCRK_EACH_ROW(r) {
+    ESCRK_FOR_EACH_R {
       const V electric = Kind == Medium::uniform ? uniform_electric : dielectric[r].first;
       const V kerr = Kind == Medium::uniform ? uniform_kerr : dielectric[r].second;
       const V dh = difference<Order>(h[r], h[r + 1], h[r + 2], h[r + 3]);
@@ -271,7 +272,7 @@ HWY_NOINLINE void sweep_pole(const Sweep<Real>& sweep, const MediumRows<Real>& m
   V* current = medium.current;
   for (Index group = first; group < last; group += kRowGroup) {
     Pair<V> slopes[kRowGroup];
-    ESCRK_EACH_ROW(r) {
+    ESCRK_FOR_EACH_R {
       const Index row = group + r;
       const Pair<V> value{in[row].first, in[row].second};
       const V weight = pole[row].weight;
@@ -283,7 +284,7 @@ HWY_NOINLINE void sweep_pole(const Sweep<Real>& sweep, const MediumRows<Real>& m
   }
 }
 
-#undef ESCRK_EACH_ROW
+#undef ESCRK_FOR_EACH_R
 
 }  // namespace escrk::kernels::cpu::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

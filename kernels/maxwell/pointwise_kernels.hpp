@@ -29,7 +29,7 @@ template <class Real, class Executor>
 class PointwiseKernels : public Kernels<Real> {
  public:
   PointwiseKernels(Executor executor, const Model<Real>& model)
-      : executor_(executor), model_(model) {}
+      : executor_(std::move(executor)), model_(model) {}
 
   void fill_ghosts(Real* state, int width, bool left, bool right) final {
     const int left_count = left ? width : 0;

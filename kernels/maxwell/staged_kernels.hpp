@@ -90,7 +90,7 @@ template <class Real, class Executor>
 class StagedKernels final : public PointwiseKernels<Real, Executor> {
  public:
   StagedKernels(Device& device, Executor executor, const Model<Real>& model)
-      : PointwiseKernels<Real, Executor>(executor, model),
+      : PointwiseKernels<Real, Executor>(std::move(executor), model),
         state_size_(model.fields() * model.pitch),
         work_(device, (2 + model.slots) * state_size_) {}
 

@@ -158,7 +158,7 @@ def test_plots_carry_units_and_users_text():
     escrk("run", EXAMPLES / "kerr.toml", *settings(grid__cells=1000, time__steps=202))
     assert {"x [m]", "E [V/m]", "t [s]", "Energy drift", "Spectrum"} <= texts_of("kerr.h5")
     escrk("run", write_case(OPTICS.replace('"cut"', "'_$\\nonsense$'")))
-    assert {"Probes", "Energy in the domain", "_\\$\\nonsense\\$"} <= texts_of("case.h5")
+    assert {"Probes", "Energy in the domain", "_$\\nonsense$"} <= texts_of("case.h5")
     escrk("run", EXAMPLES / "rigid-body.toml")
     assert {"w1", "w2", "w3"} <= texts_of("rigid-body.h5")
     assert {"RK547", "RK(7,4,11)"} <= texts_of("RK547", "RK(7,4,11)")

@@ -4,7 +4,7 @@
 
 #include "tests/emulation/kernel_rig.hpp"
 
-int main() {
+int main() try {
   constexpr escrk::Index kCells = 5000;
   const escrk::emulation::KernelRig rig(kCells);
   std::vector<double> in(2 * rig.model.pitch);
@@ -15,4 +15,7 @@ int main() {
   const escrk::Index wrong = rig.count_wrong(&out[rig.model.ghosts], 0, kCells);
   std::puts(wrong == 0 ? "all cells are right" : "some cells are wrong");
   return wrong == 0 ? 0 : 1;
+} catch (const std::exception& error) {
+  std::puts(error.what());
+  return 1;
 }

@@ -27,8 +27,9 @@ bool has_fault(std::string_view name) {
 bool holds(const Allocations& allocations, const void* data, std::size_t bytes) {
   const std::scoped_lock lock(guard);
   const auto* first = static_cast<const char*>(data);
-  auto found = allocations.upper_bound(first);
-  return found != allocations.begin() && first + bytes <= (--found)->first + found->second;
+  const auto after = allocations.upper_bound(first);
+  return after != allocations.begin() &&
+         first + bytes <= std::prev(after)->first + std::prev(after)->second;
 }
 
 std::size_t used_bytes() {

@@ -24,7 +24,7 @@ TEST(Tables, ReadTheSameHoweverTheyWereSaved) {
            "E\tnote\tx\n3\t\t1\n\u22122.5\tok\t.5\n1e-3\t\t0\n"s,
            "\"x\",\"E\"\n\"0\",\"0,001\"\n\"0,5\",\"-2,5\"\n\"1\",\"3\"\n"s,
            ",x,E\n0, 0, 0.001\n1, 0.5, -2.5\n2, 1, 3\n"s,
-           "% x E\n0,0.001\n0.5,-2.5\n1,3\n"s,
+           "% x E\n0,0.001\n#0.25,7\n0.5,-2.5\n1,3\n"s,
            "x E\n0 0,001\n0,5 -2,5\n1 3\n"s,
            utf16,
        }) {
@@ -37,6 +37,8 @@ TEST(Tables, ReadTheSameHoweverTheyWereSaved) {
 TEST(Tables, NameTheLineAndTheCause) {
   for (const auto& [text, message] : std::vector<std::pair<std::string, std::string>>{
            {"x,E\n0,1\n0.5,\n1,3\n", "line 3: column 'E' has a gap"},
+           {"x,E\n0,1\n#DIV/0!,2\n1,3\n", "line 3: '#DIV/0!'"},
+           {"E;x\n1;0\n#N/A;0,5\n3;1\n", "line 3: '#N/A'"},
            {"x,E\n0,1\n0.5,NaN\n1,3\n", "line 3: 'NaN'"},
            {"x E H\n0 1 2\n0.5 2\n1 3 4\n", "line 3: has 2 fields"},
            {"x,E\n0,1\n0,5,2,5\n1,3\n", "line 3: has 4 fields"},
@@ -137,6 +139,11 @@ TEST(CaseFiles, AResolvedCaseGivesTheSameRun) {
   const auto second = solve(first->problem().file().to_toml());
   EXPECT_EQ(everything(*first), everything(*second));
   EXPECT_EQ(second->problem().file().find("title").text(), "it's \"é\"\n");
+}
+
+TEST(CaseFiles, AValueFromTheCommandLineHasNoLine) {
+  EXPECT_TRUE(contains(refusal([] { solve(kCase, {"medium={epsilon=0}"}); }),
+                       "test.toml with --set: medium.epsilon = 0"));
 }
 
 TEST(CaseFiles, AStepFromTheCommandLineReplacesTheFiles) {

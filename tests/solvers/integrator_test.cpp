@@ -87,7 +87,7 @@ TEST(Integrator, AllocatesOnlyInTheFirstStep) {
 }
 
 TEST(Integrator, PlugsIntoOdeint) {
-  const auto expect_solves = [](auto stepper) {
+  const auto expect_solves = [](const auto& stepper) {
     Values state{1};
     int observed = 0;
     boost::numeric::odeint::integrate_n_steps(stepper, kDecay, state, 0.0, 0.01, 200,

@@ -1,4 +1,5 @@
 // The integrator on thrust::device_vector. It exits with 77, a skip, where there is no GPU.
+#include <thrust/copy.h>
 #include <thrust/transform.h>
 
 #include <cmath>
@@ -20,7 +21,9 @@ int main() {
   };
   State state(1000, 1.0);
   escrk::integrate<escrk::rk547>(rhs, state, 0, 0.01, 100);
-  const double error = std::abs(state[999] - 0.5);  // u = 1/(1 + t)
+  double last = 0;
+  thrust::copy(state.end() - 1, state.end(), &last);
+  const double error = std::abs(last - 0.5);  // u = 1/(1 + t)
   std::printf("error %g\n", error);
   return error < 1e-9 ? 0 : 1;
 }

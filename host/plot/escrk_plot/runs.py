@@ -92,7 +92,11 @@ class Run:
         field = self.fields[0]
         x = field.dims[1][0]
         part = every(len(x), CURVE_POINTS)
-        for row in sorted({0, self.rows // 2, self.rows - 1}):
+        # A run that starts empty has little to show at first, so its fullest moment stands in.
+        rows = every(self.rows, CURVE_POINTS)
+        energy = self.file["energy"][rows]
+        first = 0 if energy[0] != 0 else int(np.argmax(np.abs(energy))) * rows.step
+        for row in sorted({first, self.rows // 2, self.rows - 1}):
             axes.plot(x[part], field[row, part], linewidth=0.9, label=self.instant(row))
         axes.set(xlabel=label_of(x), ylabel=label_of(field), title="Field")
         legend(axes)
@@ -181,13 +185,13 @@ class Run:
             default=0,
         )
         if peak > 0:
-            axes.set_ylim(1e-8 * peak, 3 * peak)
+            axes.set_ylim(max(1e-8 * peak, axes.get_ylim()[0]), 3 * peak)
         units = " ".join(one for one in (field.attrs["units"], along.attrs["units"]) if one != "1")
         axes.set(
             xlabel=label(
                 "frequency" if name_of(along) == "t" else "1/wavelength", per(along.attrs["units"])
             ),
-            ylabel=label(f"|Fourier transform of {name_of(field)}|", units or "1"),
+            ylabel=label("|Fourier transform|", units or "1"),
             title="Spectrum",
         )
         legend(axes)

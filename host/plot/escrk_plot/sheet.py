@@ -51,5 +51,6 @@ class Sheet:
                 grid[i // columns, slice(None) if alone_in_row else i % columns]
             )
             axes.grid(alpha=0.25)
+            axes.ticklabel_format(scilimits=(-3, 4))
             panel(axes)
         return figure
