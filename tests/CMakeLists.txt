@@ -26,6 +26,10 @@ if(ESCRK_HAS_CUDA)
 endif()
 
 if(ESCRK_FUZZ)
+  # Coverage guides the fuzzer through what reads and checks input.
+  foreach(target escrk_io escrk_host escrk_solvers escrk_methods)
+    target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
+  endforeach()
   add_executable(escrk_fuzzer fuzz/fuzzer.cpp)
   target_link_libraries(escrk_fuzzer PRIVATE escrk_gpu -fsanitize=fuzzer)
 else()
