@@ -156,15 +156,15 @@ class BarProblem final : public Problem {
   }
 
   /// By a model rather than by timing, so that the same case always gives the same bits. Costs are
-  /// nanoseconds per cell and pass, measured on one AVX-512 core.
+  /// rough nanoseconds per cell and pass on one AVX-512 core.
   [[nodiscard]] OperatorKind fastest() const {
     const Bonds& bonds = bar_.bonds;
     const auto cells = static_cast<double>(bonds.cells);
     const auto reach = static_cast<double>(bonds.reach);
     const double pairs = bonds.periodic ? reach : reach * (1 - reach / (2 * cells));
-    const double banded = (bonds.uniform ? 0.9 : 2.0) * pairs;
-    const double dense = 0.4 * (cells + kernels::peridynamics::kTile);
-    const double fft = applies(OperatorKind::fft) ? 2.0 * std::log2(cells) : HUGE_VAL;
+    const double banded = (bonds.uniform ? 1.9 : 3.0) * pairs;
+    const double dense = 0.5 * (cells + kernels::peridynamics::kTile);
+    const double fft = applies(OperatorKind::fft) ? 2.3 * std::log2(cells) : HUGE_VAL;
     if (fft < std::min(banded, dense)) return OperatorKind::fft;
     return banded <= dense ? OperatorKind::banded : OperatorKind::dense;
   }
