@@ -6,7 +6,8 @@ add_library(escrk_conformance OBJECT
 target_link_libraries(escrk_conformance PUBLIC escrk_host GTest::gtest)
 
 add_executable(escrk_tests
-  fuzz/corpus_test.cpp host/host_test.cpp io/input_test.cpp kernels/cpu_test.cpp
+  fuzz/corpus_test.cpp host/host_test.cpp io/input_test.cpp io/output_test.cpp
+  kernels/cpu_test.cpp
   solvers/integrator_test.cpp solvers/maxwell_test.cpp solvers/methods_test.cpp
   solvers/optics_test.cpp solvers/peridynamics_test.cpp)
 target_compile_definitions(escrk_tests PRIVATE ESCRK_TESTS="${CMAKE_CURRENT_SOURCE_DIR}")
