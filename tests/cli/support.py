@@ -31,7 +31,15 @@ output.snapshots = 5
 """
 
 # Long enough to interrupt.
-LONG = ("--set", "grid.cells=20000", "--set", "time.steps=8000", "--set", "output.snapshots=41")
+LONG_CELLS, LONG_STEPS = (3000, 2000) if IS_SANITIZED else (20000, 8000)
+LONG = (
+    "--set",
+    f"grid.cells={LONG_CELLS}",
+    "--set",
+    f"time.steps={LONG_STEPS}",
+    "--set",
+    "output.snapshots=41",
+)
 
 
 def write_case(text=OPTICS, name="case.toml"):

@@ -16,6 +16,7 @@ import pytest
 from support import (
     EXAMPLES,
     LONG,
+    LONG_STEPS,
     SOURCE,
     assert_close,
     assert_same_bits,
@@ -64,7 +65,7 @@ def test_a_signal_prints_a_command_that_finishes_the_run(whole, number):
     words = shlex.split(interrupted(number, output).split("continue with: ")[1])
     os.remove("case.toml")
     assert words == ["escrk", "resume", output]
-    assert 0 < report(*words[1:], *CPU, "--threads", "3")["steps_taken"] < 8000
+    assert 0 < report(*words[1:], *CPU, "--threads", "3")["steps_taken"] < LONG_STEPS
     assert_same_bits(output, whole)
     assert "complete" in escrk("resume", output).stderr
 
@@ -178,7 +179,7 @@ def test_a_write_that_fails_in_mid_run_loses_nothing(whole):
     assert not list(Path().glob("*.partial"))
     assert (
         report("resume", "case.h5", *CPU, *settings(output__checkpoint_seconds=60))["steps_taken"]
-        < 8000
+        < LONG_STEPS
     )
     assert_same_bits("case.h5", whole)
 

@@ -29,6 +29,8 @@ needs_plain_build = pytest.mark.skipif(IS_SANITIZED, reason="sanitizers distort 
 
 @pytest.mark.parametrize("case", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_example_runs_without_a_warning_about_its_results(case):
+    if IS_SANITIZED and case.stem == "fused-silica":
+        pytest.skip("takes minutes under sanitizers")
     result = escrk("run", case, "--backend", "cpu")
     assert "energy" in result.stdout
     assert "resolved" not in result.stderr and "falls to" not in result.stderr
