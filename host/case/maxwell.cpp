@@ -18,6 +18,11 @@ maxwell::Material read_material(const Reader& reader, const io::Entry& section, 
     material.epsilon = reader.material(section["epsilon"], extent, Reader::positive);
   if (section["mu"]) material.mu = reader.material(section["mu"], extent, Reader::positive);
   if (section["chi3"]) material.chi3 = reader.material(section["chi3"], extent, Reader::any);
+  const double chi3 = std::abs(material.chi3.constant.value_or(0));
+  if (reader.context.precision == Precision::single && chi3 > 0 &&
+      chi3 < std::numeric_limits<float>::min()) {
+    section["chi3"].fail("would vanish in single precision; use double, or natural units");
+  }
   if (section["poles"]) material.poles.clear();
   for (const io::Entry& entry : section["poles"].items(limits::kPoles)) {
     entry.allow({"strength", "frequency", "damping"});

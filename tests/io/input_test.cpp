@@ -146,6 +146,11 @@ TEST(CaseFiles, AValueFromTheCommandLineHasNoLine) {
                        "test.toml with --set: medium.epsilon = 0"));
 }
 
+TEST(CaseFiles, AChi3ThatSinglePrecisionWouldLoseIsRefused) {
+  EXPECT_TRUE(contains(refusal([] { solve(kCase, {"precision=single", "medium.chi3=1e-40"}); }),
+                       "would vanish"));
+}
+
 TEST(CaseFiles, AStepFromTheCommandLineReplacesTheFiles) {
   EXPECT_EQ(solve(kCase + "steps = 50"s, {"time.dt=1e-11"})->plan().steps, 100);
 }
