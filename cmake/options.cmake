@@ -6,6 +6,12 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set_target_properties(escrk_methods PROPERTIES EXPORT_COMPILE_COMMANDS ON)
 find_package(Threads REQUIRED)
 
+# The program and the Python extension link the same objects. Hidden symbols are reached as directly
+# as an executable's, and cannot clash with those of another extension.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
+
 # -O3 gains only in the loops that the compiler vectorises, whose sources ask for it themselves.
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 set(ESCRK_VECTORISE $<$<CONFIG:Release>:-O3>)

@@ -48,7 +48,7 @@ if(MPI_CXX_FOUND)
   add_library(escrk_mpi MODULE mpi/communicator.cpp)
   target_link_libraries(escrk_mpi PRIVATE escrk_options MPI::MPI_CXX)
   set_target_properties(escrk_mpi PROPERTIES OUTPUT_NAME mpi PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON
-    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/escrk)
+    CXX_VISIBILITY_PRESET default LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/escrk)
   install(TARGETS escrk_mpi LIBRARY DESTINATION lib/escrk)
 endif()
 

@@ -1,6 +1,7 @@
 # The CUDA sources, run on the CPU under AddressSanitizer and UBSan.
 find_package(Boost REQUIRED COMPONENTS context)
 set(CMAKE_UNITY_BUILD OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET default)  # the emulated libraries are looked up by name
 
 add_library(escrk_emulator OBJECT scheduler.cpp runtime.cpp libraries.cpp)
 target_include_directories(escrk_emulator BEFORE PUBLIC include)
