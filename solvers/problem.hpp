@@ -56,6 +56,7 @@ struct Layout {
   int solution_fields = 1;           ///< how many of the first fields an error is measured on
   std::vector<Quantity> invariants;  ///< energy first
   std::vector<std::string> probes;   ///< each records every field
+  bool moves = false;                ///< whether the grid moves along the first axis
 };
 
 /// This rank's share of a state array: elements [first, first + count) of `total`.
@@ -97,7 +98,7 @@ inline double nonzero_weights(const Tableau& tableau) {
   return count;
 }
 
-/// All calls but `state`, `cost` and `monitors` are collective.
+/// All calls but `state`, `origin`, `cost` and `monitors` are collective.
 class Simulation {
  public:
   virtual ~Simulation() = default;
@@ -108,6 +109,8 @@ class Simulation {
   /// Takes steps [step, step + count), or fewer once `stop` is set, and returns how many.
   virtual Index advance(Index step, Index count, const std::atomic<bool>& stop) = 0;
   virtual std::vector<double> invariants() = 0;
+  /// How far a grid that moves has come. Add it to the first axis to find the fields' places.
+  [[nodiscard]] virtual double origin() const { return 0; }
 
   /// Its bits depend on the step alone, and not on how the run was split.
   virtual Exchange exchange() { return {}; }

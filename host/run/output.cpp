@@ -55,6 +55,7 @@ OutputPlan::OutputPlan(const Case& problem, const RunRecord& record) {
   }
   growth = Growth::each_snapshot;
   time = add({"/t", layout.time_units, {snapshots}, {}});
+  if (layout.moves) origin = add({"/origin", layout.axes[0].quantity.units, {snapshots}, {"/t"}});
   for (const auto& [name, units] : layout.invariants)
     invariants.push_back(add({"/" + name, units, {snapshots}, {"/t"}}));
   if (!problem.traits().conservative && context.scheme != solvers::Scheme::version_1) {

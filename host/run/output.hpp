@@ -2,6 +2,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 
 #include "host/run/checkpoint.hpp"
 #include "io/output_file.hpp"
@@ -21,6 +22,7 @@ struct OutputPlan {
   io::OutputSpec spec;
   std::vector<std::size_t> axes;
   std::size_t time = 0;
+  std::optional<std::size_t> origin;    ///< of a grid that moves
   std::vector<std::size_t> invariants;  ///< the layout's, and then any energy balance
   std::vector<std::size_t> fields;      ///< none if the run stores none
   std::vector<std::size_t> probes;      ///< for each probe, its times and then each field

@@ -74,6 +74,8 @@ void Recorder::take_snapshot(const std::vector<double>& balance) {
   if (context_.ranks.is_root()) {
     const double time = record_.stepping.time(record_.step);
     file_.write(plan_.time, snapshots_, &time, 1);
+    const double origin = simulation_.origin();
+    if (plan_.origin) file_.write(*plan_.origin, snapshots_, &origin, 1);
     for (std::size_t i = 0; i < std::min(invariants.size(), plan_.invariants.size()); ++i)
       file_.write(plan_.invariants[i], snapshots_, &invariants[i], 1);
   }
@@ -133,6 +135,7 @@ void Recorder::publish_snapshots() {
   if (std::exchange(published_snapshots_, whole) != whole) {
     for (const std::size_t dataset : plan_.fields) file_.publish(dataset, whole);
     for (const std::size_t dataset : plan_.invariants) file_.publish(dataset, whole);
+    if (plan_.origin) file_.publish(*plan_.origin, whole);
     file_.publish(plan_.time, whole);
   }
 }
