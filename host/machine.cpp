@@ -1,6 +1,7 @@
 #include "host/machine.hpp"
 
 #include <fmt/core.h>
+#include <hwy/targets.h>
 #include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -70,6 +71,15 @@ double cpu_quota() {
     if (quota > 0 && period > 0) cores = std::min(cores, std::ceil(quota / period));
   }
   return cores;
+}
+
+/// A build for one machine has a single set of vector instructions.
+void require_vector_instructions() {
+  static const bool has_them = (hwy::SupportedTargets() & HWY_TARGETS) != 0;
+  if (has_them) return;
+  throw io::InputError(
+      "this build is for the machine that made it, whose vector instructions this CPU lacks; "
+      "build it here, or with ESCRK_PORTABLE=1");
 }
 
 int gpu_ordinal(const MachineOptions& options, int node_rank) {
@@ -154,6 +164,7 @@ void choose_gpu_before_mpi(const MachineOptions& options) {
 std::unique_ptr<kernels::Device> open_device(const MachineOptions& options,
                                              solvers::Communicator& ranks, bool repays_a_gpu,
                                              std::string* fallback) {
+  require_vector_instructions();
   const int share = default_threads(ranks);
   const int threads = options.threads > 0 ? options.threads : share;
   if (options.backend == "cpu" && options.device >= 0)

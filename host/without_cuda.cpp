@@ -7,7 +7,8 @@ namespace {
 
 [[noreturn]] void refuse() {
   throw kernels::cuda::NoGpu(
-      "this build has no CUDA; rebuild with the CUDA toolkit's nvcc on PATH");
+      "this build has no CUDA; rebuild with the CUDA toolkit's nvcc on PATH, on a machine with a "
+      "GPU or with ESCRK_PORTABLE=1");
 }
 
 }  // namespace

@@ -18,6 +18,7 @@ struct Document {
   std::vector<std::string> overridden;  ///< the keys that --set gave
   Dialect dialect;
   std::vector<std::string> added;  ///< those of `overridden` that the file lacks
+  bool shows_lines = true;
 };
 
 }  // namespace escrk::io

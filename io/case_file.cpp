@@ -114,6 +114,8 @@ void CaseFile::override_with(const std::string& assignment) const {
 
 void CaseFile::keep_version_1_formulas() const { root_.document_->dialect.version_1 = true; }
 
+void CaseFile::hide_line_numbers() const { root_.document_->shows_lines = false; }
+
 std::string CaseFile::to_toml() const {
   std::ostringstream text;
   text << toml::toml_formatter(root_.document_->table, toml::format_flags::allow_unicode_strings)

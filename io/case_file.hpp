@@ -80,6 +80,8 @@ class CaseFile {
   void define_constants(const std::map<std::string, double>& built_in) const;
   /// From now on, reads formulas as they were read when a version 1 checkpoint's run began.
   void keep_version_1_formulas() const;
+  /// Leaves them out of messages.
+  void hide_line_numbers() const;
 
   [[nodiscard]] const Entry& root() const { return root_; }
   /// The entry of a dotted name.

@@ -207,7 +207,7 @@ std::string Entry::describe() const {
   std::string place = document_->name;
   if (is_from_command_line()) {
     place += " with --set";
-  } else if (value && value->source().begin) {
+  } else if (value && value->source().begin && document_->shows_lines) {
     place += fmt::format(":{}", value->source().begin.line);
   }
   const bool is_section = !value || (value->is_table() && !value->as_table()->is_inline()) ||

@@ -95,16 +95,22 @@ std::filesystem::path File::lasting_path() const {
   std::error_code error;
   const std::filesystem::path path =
       std::filesystem::read_symlink("/proc/self/fd/" + std::to_string(descriptor_), error);
-  return error ? path_ : path;
+  return error || is_anonymous(path_) ? path_ : path;
 }
 
 bool File::is_unlinked() const {
   struct stat status{};
-  return fstat(descriptor_, &status) == 0 && status.st_nlink == 0;
+  return fstat(descriptor_, &status) == 0 && status.st_nlink == 0 && !is_anonymous(path_);
 }
 
 bool File::keep_writers_out() const {
   return flock(descriptor_, LOCK_SH | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
+
+bool is_anonymous(const std::filesystem::path& path) {
+  struct stat status{};
+  return path.parent_path() == "/proc/self/fd" && stat(path.c_str(), &status) == 0 &&
+         S_ISREG(status.st_mode) && status.st_nlink == 0;
 }
 
 std::filesystem::path beside(const std::filesystem::path& path, const char* suffix) {
@@ -112,7 +118,9 @@ std::filesystem::path beside(const std::filesystem::path& path, const char* suff
 }
 
 Replacement::Replacement(const std::filesystem::path& target, bool owns)
-    : target_(target), path_(beside(target, ".partial")), owns_(owns) {
+    : target_(target),
+      path_(is_anonymous(target) ? target : beside(target, ".partial")),
+      owns_(owns && path_ != target_) {
   if (!owns_) return;
   unlink(path_.c_str());
   // The new file is private until it has the old one's permissions. If it cannot be made, whoever

@@ -43,10 +43,15 @@ class File {
   int descriptor_;
 };
 
+/// Whether `path` is /proc/self/fd/N, and leads to a file that has no name and so ends with the
+/// process. Nobody else can read, replace or lock such a file.
+bool is_anonymous(const std::filesystem::path& path);
+
 /// `path` with `suffix` added to its whole name.
 std::filesystem::path beside(const std::filesystem::path& path, const char* suffix);
 
 /// A file that takes the place of `target` all at once, with its permissions, or else is removed.
+/// An anonymous target is written in place.
 class Replacement {
  public:
   /// Several processes may write the file; only the one that `owns` it moves or removes it.

@@ -1,9 +1,11 @@
 #include "io/hdf5.hpp"
 
 #include <hdf5_hl.h>
+#include <pthread.h>
 
 #include <algorithm>
 #include <cstdlib>
+#include <mutex>
 #include <type_traits>
 
 #include "io/file.hpp"
@@ -12,6 +14,23 @@ namespace escrk::io::hdf5 {
 namespace {
 
 constexpr const char* kReadingAttribute = "cannot read an attribute";
+
+std::mutex library_guard;
+thread_local int turns_held = 0;
+H5E_auto2_t their_handler = nullptr;
+void* their_handler_data = nullptr;
+
+/// A child must not inherit the library halfway through another thread's turn.
+[[maybe_unused]] const int fork_waits_for_its_turn = [] {
+  const auto release = [] {
+    if (turns_held == 0) library_guard.unlock();
+  };
+  return pthread_atfork(
+      [] {
+        if (turns_held == 0) library_guard.lock();
+      },
+      release, release);
+}();
 
 template <class Info>
 herr_t collect_name(hid_t /*object*/, const char* name, const Info* /*info*/, void* names) {
@@ -25,7 +44,24 @@ bool holds_one_value(hid_t attribute) {
 
 }  // namespace
 
-FileAccess::FileAccess() : Handle((start(), H5Pcreate(H5P_FILE_ACCESS)), "cannot start HDF5") {
+Turn::Turn() {
+  if (turns_held++ > 0) return;
+  library_guard.lock();
+  H5dont_atexit();  // its own clean-up crashes after a failed write
+  H5Eget_auto2(H5E_DEFAULT, &their_handler, &their_handler_data);
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
+Turn::~Turn() {
+  if (--turns_held > 0) return;
+  H5Eset_auto2(H5E_DEFAULT, their_handler, their_handler_data);
+  library_guard.unlock();
+}
+
+FileAccess::FileAccess(const std::filesystem::path& path)
+    : Handle((Turn(), H5Pcreate(H5P_FILE_ACCESS)), "cannot start HDF5") {
+  // The default driver insists on finding the file's real name.
+  if (is_anonymous(path)) check(H5Pset_fapl_stdio(*this), "cannot start HDF5");
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
   check(H5Pset_file_locking(*this, false, true), "cannot start HDF5");
 #else
@@ -36,7 +72,7 @@ FileAccess::FileAccess() : Handle((start(), H5Pcreate(H5P_FILE_ACCESS)), "cannot
 Handle open_to_read(const std::filesystem::path& path) {
   if (!File(path, File::read_only).keep_writers_out())
     throw std::runtime_error(path.string() + ": another program has it open for writing");
-  const FileAccess access;
+  const FileAccess access(path);
   return {H5Fopen(path.c_str(), H5F_ACC_RDONLY, access),
           path.string() + ": cannot be read as HDF5"};
 }

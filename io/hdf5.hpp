@@ -14,12 +14,16 @@
 
 namespace escrk::io::hdf5 {
 
-/// Call before any other use. HDF5 prints its errors by default, and its own clean-up at exit
-/// crashes after a failed write.
-inline void start() {
-  H5dont_atexit();
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-}
+/// The use of the library, which one thread has at a time, since not every build of HDF5 is
+/// thread-safe. It also keeps HDF5 from printing its errors, and afterwards gives back the error
+/// handler, which may be h5py's.
+class Turn {
+ public:
+  Turn();
+  ~Turn();
+  Turn(const Turn&) = delete;
+  Turn& operator=(const Turn&) = delete;
+};
 
 template <class Status>
 Status check(Status status, const std::string& what) {
@@ -33,6 +37,8 @@ Status check(Status status, const std::string& what) {
   throw std::runtime_error(what + " (HDF5: " + cause + ")");
 }
 
+/// Every use of the library begins with a FileAccess, and goes on while some handle lives. So
+/// each holds a turn, and must end on the thread that made it.
 class Handle {
  public:
   Handle(hid_t id, const std::string& what) : id_(check(id, what)) {}
@@ -43,13 +49,15 @@ class Handle {
   operator hid_t() const { return id_; }  // NOLINT(google-explicit-constructor)
 
  private:
+  Turn turn_;
   hid_t id_;
 };
 
 /// File access without HDF5's own lock, which stops it on file systems that have no flock.
 class FileAccess : public Handle {
  public:
-  FileAccess();
+  /// `path` matters only if it is that of an anonymous file.
+  explicit FileAccess(const std::filesystem::path& path = {});
 };
 
 /// Throws if another program has the file open for writing.

@@ -61,7 +61,7 @@ void create_dataset(hid_t file, const DatasetSpec& spec) {
 void lay_out(const std::filesystem::path& path, const OutputSpec& spec,
              const EarlierOutput* earlier) {
   // The oldest format has the object headers that ObjectHeader reads, and every reader knows it.
-  const hdf5::FileAccess access;
+  const hdf5::FileAccess access(path);
   check(H5Pset_libver_bounds(access, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST), kLayingOut);
   const std::string failure = "cannot write " + path.string();
   const Handle file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access), failure);

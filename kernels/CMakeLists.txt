@@ -8,6 +8,16 @@ target_link_libraries(escrk_vectors INTERFACE escrk_options hwy::hwy)
 target_compile_definitions(escrk_vectors INTERFACE HWY_BROKEN_EMU128=1
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 
+# Most of a build's time goes into each further set of vector instructions.
+if(NOT ESCRK_PORTABLE AND NOT CMAKE_CROSSCOMPILING)
+  try_run(failed compiled ${CMAKE_CURRENT_BINARY_DIR} ${PROJECT_SOURCE_DIR}/cmake/best_vectors.cpp
+    LINK_LIBRARIES hwy::hwy RUN_OUTPUT_VARIABLE best_vectors)
+  if(compiled AND failed EQUAL 0)
+    target_compile_definitions(escrk_vectors INTERFACE
+      HWY_COMPILE_ONLY_STATIC HWY_BASELINE_TARGETS=HWY_${best_vectors})
+  endif()
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS cpu/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/maxwell_sweeps.cpp$")
 add_library(escrk_cpu STATIC ${sources})

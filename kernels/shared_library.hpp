@@ -14,12 +14,13 @@ struct MissingLibrary : std::invalid_argument {
 };
 
 /// Finds `symbol` in the process, or else loads the library `name` for good. `advice` tells the
-/// user what to do if that fails.
+/// user what to do if that fails. With RTLD_GLOBAL, whatever loads later sees its symbols too.
 template <class Pointer>
-Pointer load_symbol(const std::string& name, const char* symbol, const std::string& advice) {
+Pointer load_symbol(const std::string& name, const char* symbol, const std::string& advice,
+                    int scope = RTLD_LOCAL) {
   void* address = dlsym(RTLD_DEFAULT, symbol);
   if (!address) {
-    if (void* library = dlopen(name.c_str(), RTLD_NOW | RTLD_GLOBAL)) {
+    if (void* library = dlopen(name.c_str(), RTLD_NOW | scope)) {
       address = dlsym(library, symbol);
     }
   }
@@ -30,5 +31,5 @@ Pointer load_symbol(const std::string& name, const char* symbol, const std::stri
 }  // namespace escrk::kernels
 
 /// Loads a function with the very type that the library's header declares.
-#define ESCRK_LOAD(library, function, advice) \
-  ::escrk::kernels::load_symbol<decltype(&(function))>(library, #function, advice)
+#define ESCRK_LOAD(library, function, ...) \
+  ::escrk::kernels::load_symbol<decltype(&(function))>(library, #function, __VA_ARGS__)

@@ -73,10 +73,31 @@ io::DataChoice read_data_choice(const io::Entry& entry, const std::string& probl
   return choice;
 }
 
+io::Samples samples_of(const DataArray& array, const io::Entry& entry, io::Interval needed) {
+  if (array.axes.size() != 1)
+    entry.fail(fmt::format("needs data along one axis, but these have {}", array.axes.size()));
+  io::Samples samples{array.axes[0], array.values};
+  try {
+    io::validate(samples, needed, [](std::size_t row) { return fmt::format("element {}", row); });
+  } catch (const io::InputError& error) {
+    entry.fail(error.what());
+  }
+  return samples;
+}
+
 }  // namespace
+
+const DataArray& DataReader::array(const io::Entry& entry) const {
+  entry.allow({"array"});
+  const Index number = entry["array"].count(0, io::limits::kCaseValues);
+  if (number >= std::ssize(inputs_.arrays))
+    entry.fail("stands for arrays that were passed in Python; pass them again, or name a file");
+  return *inputs_.arrays[number];
+}
 
 std::shared_ptr<const io::Samples> DataReader::load(const io::Entry& entry, io::Interval needed,
                                                     io::Interval own) const {
+  if (entry["array"]) return std::make_shared<io::Samples>(samples_of(array(entry), entry, needed));
   entry.allow(
       {"file", "column", "x", "x_scale", "x_shift", "scale", "spacing", "dataset", "snapshot"});
   const std::filesystem::path path = folder_ / entry["file"].text();

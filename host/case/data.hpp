@@ -1,4 +1,4 @@
-// The keys of a case that refer to data files.
+// The keys of a case that refer to data files, or to arrays.
 #pragma once
 
 #include <filesystem>
@@ -15,6 +15,12 @@ namespace escrk::host {
 
 struct OpticalMaterial;
 
+/// Data that the caller holds in memory. The case has `{ array = N }` in their place.
+struct DataArray {
+  std::vector<std::vector<double>> axes;  ///< the coordinates along each
+  std::vector<double> values;             ///< with the last axis fastest
+};
+
 /// What a case is read with besides its text, and what reading it found.
 struct Inputs {
   /// Tables of materials and sources, by key. A checkpoint keeps them, so that it needs no other
@@ -22,6 +28,7 @@ struct Inputs {
   std::map<std::string, std::shared_ptr<const io::Samples>> tables;
   /// Named materials, which a checkpoint keeps too, so that a resumed run fits nothing again.
   std::map<std::string, std::shared_ptr<const OpticalMaterial>> materials;
+  std::vector<std::shared_ptr<const DataArray>> arrays;
   solvers::Scheme scheme = solvers::Scheme::current;
   bool resuming = false;
   bool initial_from_data = false;
@@ -48,6 +55,8 @@ class DataReader {
   /// Of a dataset, only the part around `own` is read. A trace needs io::kEverywhere.
   [[nodiscard]] std::shared_ptr<const io::Samples> load(const io::Entry& entry, io::Interval needed,
                                                         io::Interval own) const;
+  /// The array that `{ array = N }` stands for.
+  [[nodiscard]] const DataArray& array(const io::Entry& entry) const;
   [[nodiscard]] solvers::Profile interpolant(std::shared_ptr<const io::Samples> samples) const;
 
   std::filesystem::path folder_;

@@ -7,31 +7,11 @@
 
 #include "host/machine.hpp"
 #include "host/report.hpp"
-#include "io/case_file.hpp"
-#include "io/limits.hpp"
-#include "io/text.hpp"
+#include "host/run/run.hpp"
 
 namespace escrk::host {
 
-struct CaseOptions {
-  std::string path;
-  std::vector<std::string> overrides;
-  mutable std::optional<std::string> text;  ///< kept, since a pipe can be read only once
-
-  /// A fresh copy each time.
-  [[nodiscard]] io::CaseFile load() const {
-    if (!text) text = io::read_text(path, io::limits::kCaseBytes);
-    io::CaseFile file(*text, path);
-    for (const std::string& assignment : overrides) file.override_with(assignment);
-    return file;
-  }
-};
-
-struct RunOptions {
-  CaseOptions input;  ///< for `resume`, the path is the output's
-  MachineOptions machine;
-  std::string output;
-  bool force = false;
+struct RunOptions : RunRequest {
   bool dry_run = false;
   bool quiet = false;
   bool json = false;
@@ -109,6 +89,8 @@ struct MaterialsOptions {
 };
 
 int describe_materials(const MaterialsOptions& options);
+/// What their picture is drawn from: each material, with its n and k.
+Json material_curves(const MaterialsOptions& options);
 int info(bool json);
 
 }  // namespace escrk::host

@@ -137,13 +137,23 @@ OpticalMaterial chosen_material(const MaterialsOptions& options) {
   }
 }
 
+std::vector<OpticalMaterial> chosen_materials(const MaterialsOptions& options) {
+  return options.name.empty() ? built_in_materials() : std::vector{chosen_material(options)};
+}
+
 }  // namespace
+
+Json material_curves(const MaterialsOptions& options) {
+  Json all = Json::array();
+  for (const OpticalMaterial& material : chosen_materials(options))
+    all.push_back(material_with_curves(material));
+  return all;
+}
 
 int describe_materials(const MaterialsOptions& options) {
   const Console console(true, false);
   const bool is_list = options.name.empty();
-  const std::vector<OpticalMaterial> materials =
-      is_list ? built_in_materials() : std::vector{chosen_material(options)};
+  const std::vector<OpticalMaterial> materials = chosen_materials(options);
   const OpticalMaterial& first = materials[0];
   if (const FitError error = first.error(first.range); first.is_fitted && error.is_poor) {
     console.warn(fmt::format(

@@ -1,4 +1,4 @@
-// Hands over to the Python package escrk_plot. No shell is involved, so names stay names.
+// Hands over to host/python/plot.py. No shell is involved, so names stay names.
 #include <unistd.h>
 
 #include <cstring>

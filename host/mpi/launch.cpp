@@ -79,8 +79,9 @@ std::unique_ptr<solvers::Communicator> join_ranks(Launch launch) {
                                       kSeparateRunsAdvice));
   };
   if (!has_mpi()) throw refusal("this build has no MPI; rebuild with MPI, or start one rank");
-  const auto open_mpi = ESCRK_LOAD(module_path().string(), escrk_open_mpi,
-                                   "put the MPI library of this build on LD_LIBRARY_PATH");
+  const auto open_mpi =
+      ESCRK_LOAD(module_path().string(), escrk_open_mpi,
+                 "put the MPI library of this build on LD_LIBRARY_PATH", RTLD_GLOBAL);
   // An MPI that is linked to a PMI library may need nothing from the environment.
   if (launch.lacks_pmi && !dlsym(RTLD_DEFAULT, "PMI_Init"))
     throw refusal(

@@ -1,12 +1,14 @@
 #include "host/run/driver.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <set>
 
 #include "host/run/decay.hpp"
-#include "host/run/progress.hpp"
 #include "host/run/recorder.hpp"
-#include "host/run/signals.hpp"
+#include "io/file.hpp"
+#include "kernels/stopwatch.hpp"
 
 namespace escrk::host {
 namespace {
@@ -23,19 +25,16 @@ struct Status {
   }
 };
 
-[[noreturn]] void break_down(const std::string& reason, double time, Index step) {
-  throw Breakdown(fmt::format("at t = {:.6g} (step {}): {}", time, step, reason));
-}
-
 class Driver {
  public:
   Driver(const std::filesystem::path& output, const Case& problem, RunRecord& record,
-         solvers::Simulation& simulation, const Console& console)
+         solvers::Simulation& simulation, Log& log, const StopToken& stop)
       : output_(output),
         problem_(problem),
         record_(record),
         simulation_(simulation),
-        console_(console),
+        log_(log),
+        stop_(stop),
         recorder_(output, problem, record, simulation),
         decay_(problem, record.stepping),
         saved_step_(record.step) {}
@@ -46,7 +45,8 @@ class Driver {
       simulation_.sample_probes();
       observe(true);
     }
-    Progress progress(console_, record_.step, record_.stepping.steps, problem_.traits().cells);
+    const Index first_step = record_.step;
+    const Stopwatch watch;
     Index burst = problem_.traits().fewest_steps;
     end_if_decayed();
     while (record_.step < record_.stepping.steps && outcome_.signal == 0 && !outcome_.decayed) {
@@ -58,8 +58,11 @@ class Driver {
       observe(saves);
       end_if_decayed();
       if (saves && !finished && !outcome_.decayed) save();
-      progress.show(record_.step);
-      burst = next_burst(status.seconds_per_step);
+      if (record_.step > first_step) {
+        log_.show({first_step, record_.step, record_.stepping.steps, problem_.traits().cells,
+                   watch.seconds()});
+      }
+      burst = next_burst(problem_.traits(), status.seconds_per_step);
     }
     recorder_.flush_snapshots();
     if (outcome_.signal == 0) {
@@ -81,26 +84,15 @@ class Driver {
     const Index target = std::min({record_.step + burst, (record_.step / period + 1) * period,
                                    recorder_.next_snapshot_step(), record_.stepping.steps});
     const Stopwatch watch;
-    const Index taken =
-        simulation_.advance(record_.step, target - record_.step, signals::stop_requested());
+    const Index taken = simulation_.advance(record_.step, target - record_.step, stop_.requested());
     const double seconds = watch.seconds();
     outcome_.seconds_stepping += seconds;
     outcome_.steps_taken += taken;
     record_.step += taken;
     return problem_.context().ranks.reduce(
-        Status{signals::received(), seconds / static_cast<double>(std::max<Index>(taken, 1)),
+        Status{stop_.signal(), seconds / static_cast<double>(std::max<Index>(taken, 1)),
                since_checkpoint_.seconds()},
         Status::merge);
-  }
-
-  /// Short enough to answer promptly, in multiples of what runs at full speed.
-  [[nodiscard]] Index next_burst(double seconds_per_step) const {
-    constexpr double kSeconds = 0.25;
-    const solvers::Traits& traits = problem_.traits();
-    const double steps =
-        std::min(kSeconds / seconds_per_step, static_cast<double>(traits.steps_per_check));
-    return std::max<Index>(static_cast<Index>(steps) / traits.fewest_steps, 1) *
-           traits.fewest_steps;
   }
 
   /// Nothing is published or saved before its state has passed a check.
@@ -138,7 +130,7 @@ class Driver {
 
   void warn_at_end() {
     const auto warn = [&](const std::string& warning) {
-      if (!warning.empty()) console_.warn(warning);
+      if (!warning.empty()) log_.warn(warning);
       return !warning.empty();
     };
     if (outcome_.audit) warn(outcome_.audit->warning(problem_, record_.stepping));
@@ -162,11 +154,11 @@ class Driver {
     try {
       for (const std::string& warning : check_health(simulation_, time, record_.step)) {
         if (warned_.insert(warning).second)
-          console_.warn(fmt::format("at t = {:.6g}, {}", time, warning));
+          log_.warn(fmt::format("at t = {:.6g}, {}", time, warning));
       }
       audit();
       const std::string failure = outcome_.audit ? outcome_.audit->blow_up(problem_) : "";
-      if (!failure.empty()) break_down(failure, time, record_.step);
+      if (!failure.empty()) throw Breakdown(failure, time, record_.step);
     } catch (const Breakdown&) {
       recorder_.flush_snapshots();
       throw;
@@ -190,7 +182,7 @@ class Driver {
   }
 
   void save() {
-    if (record_.step == saved_step_ || !problem_.output().checkpoints) return;
+    if (record_.step == saved_step_ || !keeps_checkpoints(output_, problem_)) return;
     recorder_.flush();
     write_checkpoint(checkpoint_path(output_), problem_, record_, &simulation_);
     saved_step_ = record_.step;
@@ -201,7 +193,8 @@ class Driver {
   const Case& problem_;
   RunRecord& record_;
   solvers::Simulation& simulation_;
-  const Console& console_;
+  Log& log_;
+  const StopToken& stop_;
   Recorder recorder_;
   DecayRule decay_;
   Outcome outcome_;
@@ -212,15 +205,29 @@ class Driver {
 
 }  // namespace
 
+Breakdown::Breakdown(const std::string& reason, double time, Index step)
+    : runtime_error(fmt::format("at t = {:.6g} (step {}): {}", time, step, reason)) {}
+
 std::vector<std::string> check_health(solvers::Simulation& simulation, double time, Index step) {
   const solvers::Health health = simulation.check();
-  if (!health.failure.empty()) break_down(health.failure, time, step);
+  if (!health.failure.empty()) throw Breakdown(health.failure, time, step);
   return health.warnings;
 }
 
+Index next_burst(const solvers::Traits& traits, double seconds_per_step) {
+  constexpr double kSeconds = 0.25;
+  const double steps =
+      std::min(kSeconds / seconds_per_step, static_cast<double>(traits.steps_per_check));
+  return std::max<Index>(static_cast<Index>(steps) / traits.fewest_steps, 1) * traits.fewest_steps;
+}
+
+bool keeps_checkpoints(const std::filesystem::path& output, const Case& problem) {
+  return problem.output().checkpoints && !io::is_anonymous(output);
+}
+
 Outcome drive(const std::filesystem::path& output, const Case& problem, RunRecord& record,
-              solvers::Simulation& simulation, const Console& console) {
-  return Driver(output, problem, record, simulation, console).run();
+              solvers::Simulation& simulation, Log& log, const StopToken& stop) {
+  return Driver(output, problem, record, simulation, log, stop).run();
 }
 
 }  // namespace escrk::host

@@ -6,6 +6,7 @@
 
 #include <cstdlib>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -26,7 +27,7 @@ class OpenBlasGemv {
     load_without_threads();
     sgemv_ = ESCRK_LOAD(kLibrary, cblas_sgemv, kAdvice);
     dgemv_ = ESCRK_LOAD(kLibrary, cblas_dgemv, kAdvice);
-    ESCRK_LOAD(kLibrary, openblas_set_num_threads, kAdvice)(1);
+    one_thread_ = hold_to_one_thread();
     [[maybe_unused]] static const bool has_buffer = claim_buffer();
     if (has_room_for_buffers(2 * executor.threads())) executor_ = executor;
   }
@@ -50,10 +51,27 @@ class OpenBlasGemv {
       std::optional<std::string> users;
       if (const char* value = std::getenv(kVariable)) users = value;
       setenv(kVariable, "1", 1);
-      const bool found = dlopen(kLibrary, RTLD_NOW | RTLD_GLOBAL) != nullptr;
+      const bool found = dlopen(kLibrary, RTLD_NOW) != nullptr;
       users ? setenv(kVariable, users->c_str(), 1) : unsetenv(kVariable);
       return found;
     }();
+  }
+
+  /// NumPy may use the same library, so the number of threads comes back with the last holder's
+  /// end.
+  static std::shared_ptr<void> hold_to_one_thread() {
+    static std::mutex guard;
+    static int holders = 0;
+    static int their_threads = 0;
+    const auto set_threads = ESCRK_LOAD(kLibrary, openblas_set_num_threads, kAdvice);
+    const auto threads = ESCRK_LOAD(kLibrary, openblas_get_num_threads, kAdvice);
+    const std::scoped_lock lock(guard);
+    if (holders++ == 0) their_threads = threads();
+    set_threads(1);
+    return {nullptr, [set_threads](void*) {
+              const std::scoped_lock lock(guard);
+              if (--holders == 0) set_threads(their_threads);
+            }};
   }
 
   static bool has_room_for_buffers(int count) {
@@ -97,9 +115,13 @@ class OpenBlasGemv {
   }
 
   Executor executor_{1};
+  std::shared_ptr<void> one_thread_;
   decltype(&cblas_sgemv) sgemv_ = nullptr;
   decltype(&cblas_dgemv) dgemv_ = nullptr;
 };
+
+/// FFTW makes and destroys plans on one thread at a time.
+inline std::mutex fftw_planner;
 
 /// A real transform and its inverse. Plans are estimated, never timed, so that they and the
 /// results are the same in every run. The few declarations needed are restated here, so that the
@@ -110,14 +132,23 @@ class FftwTransform {
   FftwTransform(Index length, Real* signal, Real* spectrum) {
     constexpr unsigned kEstimate = 1U << 6U;
     const Dimension dimension{length, 1, 1};
+    const std::scoped_lock lock(fftw_planner);
     forward_ = {load<Planner>("plan_guru64_dft_r2c")(1, &dimension, 0, nullptr, signal, spectrum,
                                                      kEstimate),
                 load<Destroyer>("destroy_plan")};
     backward_ = {load<Planner>("plan_guru64_dft_c2r")(1, &dimension, 0, nullptr, spectrum, signal,
                                                       kEstimate),
                  load<Destroyer>("destroy_plan")};
-    if (!forward_ || !backward_) throw std::runtime_error("FFTW cannot plan the transform");
+    if (forward_ && backward_) return;
+    destroy_plans();
+    throw std::runtime_error("FFTW cannot plan the transform");
   }
+  ~FftwTransform() {
+    const std::scoped_lock lock(fftw_planner);
+    destroy_plans();
+  }
+  FftwTransform(const FftwTransform&) = delete;
+  FftwTransform& operator=(const FftwTransform&) = delete;
 
   static bool available() {
     try {
@@ -144,6 +175,11 @@ class FftwTransform {
   using Planner = void* (*)(int, const Dimension*, int, const Dimension*, Real*, Real*, unsigned);
   using Executer = void (*)(void*, Real*, Real*);
   using Destroyer = void (*)(void*);
+
+  void destroy_plans() {
+    forward_.reset();
+    backward_.reset();
+  }
 
   template <class Pointer>
   static Pointer load(const std::string& function) {

@@ -1,16 +1,18 @@
 """The numbers in the panels of a run, against theory."""
 
-import sys
+import contextlib
+import importlib
+import runpy
+from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
 from PIL import Image
-from support import EXAMPLES, SLAB, SOURCE, escrk, settings, write_case
+from support import BUILD, EXAMPLES, SLAB, escrk, settings, write_case
 
-sys.path.insert(0, str(SOURCE / "host" / "plot"))
-from escrk_plot import runs  # noqa: E402
-from escrk_plot.output import Output  # noqa: E402
+# As `escrk plot` does, this takes the plots without the extension.
+runpy.run_path(BUILD / "share/escrk/plot.py")["register_package"]()
+inputs = importlib.import_module("escrk._plot.inputs")
 
 # A pulse at 375 THz whose frequency rises by 2 THz in each fs.
 CHIRPED = """
@@ -26,8 +28,8 @@ current = "exp(-((t - 60e-15)/15e-15)^2) * sin(2*pi*(375e12*(t - 60e-15) + 1e27*
 
 
 def panel(kind):
-    with h5py.File("case.h5") as file:
-        return runs.sheet(Output(file)).draw(kind).axes[0]
+    with contextlib.ExitStack() as files:
+        return inputs.choose_sheet([Path("case.h5")], [], files).draw(kind).axes[0]
 
 
 def curves(axes):

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from .sheet import BadInput, Sheet, label, legend, plain
+from .._errors import InputError
+from .sheet import Sheet, label, legend, plain
 
 Row = dict[str, Any]
 
@@ -133,7 +134,7 @@ def sheet(rows: list[Row]) -> Sheet:
             {one: partial(convergence, rows, one) for one in quantities},
         )
     if first["study"] not in ("throughput", "work-precision"):
-        raise BadInput(f"there is no picture of a {first['study']} study")
+        raise InputError(f"there is no picture of a {first['study']} study")
     rows = [
         row | {"on": "cuda" if row["backend"] == "cuda" else f"cpu x{row['threads']}"}
         for row in rows

@@ -1,16 +1,17 @@
 """A run's snapshots as a GIF."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from os import PathLike
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from .._errors import InputError
 from .output import Output
-from .scales import scale_for, scale_of
-from .sheet import BadInput, plain
+from .scales import scale_for
+from .sheet import plain
 from .signals import every, outline
 
 MOST_FRAMES = 200
@@ -18,35 +19,44 @@ FRAME_POINTS = 1 << 20
 SECONDS = 8
 
 
-def save(run: Output, path: Path) -> None:
-    if not run.has_grid or run.rows < 2:
-        raise BadInput(f"{run.file.filename}: an animation needs a grid and two snapshots or more")
+def save(run: Output, path: str | PathLike[str]) -> None:
+    if run.dimensions != 1 or run.rows < 2:
+        raise InputError(
+            f"{run.contents.name}: an animation needs a line of cells and two snapshots"
+        )
     rows = sorted({*range(run.rows)[every(run.rows, MOST_FRAMES)], run.rows - 1})
     part = every(len(run.x), FRAME_POINTS)
-    x_scale = scale_of(run.x)
+    x_scale = run.x_scale
     x = x_scale(run.x[part])
     curves = [outline(x, run.profile(row, part), 4000) for row in rows]
     low = min(0, *(values.min() for _, values in curves))
     high = max(0, *(values.max() for _, values in curves))
-    scale = scale_for(run.fields[0].attrs["units"], max(-low, high))
+    scale = scale_for(run.fields[0].units, max(-low, high))
 
     figure = Figure(figsize=(8, 3.6), dpi=100, layout="constrained")
     canvas = FigureCanvasAgg(figure)
     figure.suptitle(plain(run.title))
     axes = figure.add_subplot()
-    (line,) = axes.plot([x[0], x[-1]], [scale(low), scale(high)], linewidth=0.9, animated=True)
+    shifts = [x_scale(run.origin(row)) for row in rows]
+    ends = [x[0], x[-1] + shifts[-1]]
+    (line,) = axes.plot(ends, [scale(low), scale(high)], linewidth=0.9, animated=True)
     clock = axes.text(0.01, 0.97, "", va="top", transform=axes.transAxes, animated=True)
     axes.margins(x=0, y=0.12)
     axes.ticklabel_format(scilimits=(-3, 4))
     axes.set(xlabel=x_scale.label("x"), ylabel=scale.label(run.profile_name))
     run.draw_layers(axes, x_scale)
     canvas.draw()
+    figure.set_layout_engine("none")
     background = canvas.copy_from_bbox(figure.bbox)
 
     def frames() -> Iterator[Image.Image]:
-        for row, (places, values) in zip(rows, curves, strict=True):
-            canvas.restore_region(background)
-            line.set_data(places, scale(values))
+        for row, shift, (places, values) in zip(rows, shifts, curves, strict=True):
+            if shifts[-1] == 0:
+                canvas.restore_region(background)
+            else:  # the view moves with the window
+                axes.set_xlim(x[0] + shift, x[-1] + shift)
+                canvas.draw()
+            line.set_data(places + shift, scale(values))
             clock.set_text(run.instant(row))
             axes.draw_artist(line)
             axes.draw_artist(clock)

@@ -27,13 +27,15 @@ def places(run: Output) -> dict[str, float]:
     return {
         flux["name"]: flux["x"]
         for flux in run.geometry.get("flux", [])
-        if flux["name"] in run.fluxes
+        if "x" in flux and "forward" in run.fluxes.get(flux["name"], {})
     }
 
 
 def find_incidence(run: Output) -> Incidence | None:
     """A flux after every source and before every layer: the first that has about the most light."""
     layers = run.geometry.get("layer", [])
+    if not places(run):
+        return None
     found = []
     for sense in WAVES:
         start = max((sense * one["x"] for one in run.geometry.get("source", [])), default=-np.inf)
@@ -55,7 +57,7 @@ def ascending(flux: Any, *columns: str) -> list[Any]:
 
 def frequency_scale(run: Output) -> Scale:
     frequencies = [flux["frequency"] for flux in run.fluxes.values()]
-    return scale_for(frequencies[0].attrs["units"], max(one[...].max() for one in frequencies))
+    return scale_for(frequencies[0].units, max(one[...].max() for one in frequencies))
 
 
 def marker_for(frequency: Any) -> str:
@@ -69,13 +71,20 @@ def finish(axes: Axes, scale: Scale, ylabel: str, title: str) -> None:
     legend(axes)
 
 
+def styles_of(flux: Any) -> dict[str, str]:
+    """Only in one dimension are the two waves told apart."""
+    return {"forward": "-", "backward": "--"} if "forward" in flux else {"net": "-"}
+
+
 def spectra(run: Output, axes: Axes) -> None:
     scale = frequency_scale(run)
     # A power of ten goes into the units, since above the axis it would lie among the wavelengths.
-    largest = max(flux[wave][...].max() for flux in run.fluxes.values() for wave in WAVES.values())
+    largest = max(
+        np.abs(flux[wave][...]).max() for flux in run.fluxes.values() for wave in styles_of(flux)
+    )
     exponent = 3 * math.floor(math.log10(largest * scale.size) / 3) if largest > 0 else 0
     for i, (name, flux) in enumerate(run.fluxes.items()):
-        for wave, style in (("forward", "-"), ("backward", "--")):
+        for wave, style in styles_of(flux).items():
             frequency, density = ascending(flux, wave)
             axes.plot(
                 scale(frequency),
@@ -85,7 +94,7 @@ def spectra(run: Output, axes: Axes) -> None:
                 linewidth=1.1,
                 label=plain(f"{name}, {wave}"),
             )
-    units = "1" if scale.units == "1" else f"J/(m^2 {scale.units})"
+    units = next(iter(run.fluxes.values()))["net"].units.replace("Hz", scale.units)
     if exponent != 0:
         units = f"1e{exponent}" + ("" if units == "1" else f" {units}")
     finish(axes, scale, label("spectral fluence", units), "Flux spectra")

@@ -5,14 +5,15 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from . import fluxes, spectra
-from .output import Output, label_of, name_of
-from .scales import scale_for, scale_of
+from . import fluxes, planes, spectra
+from .output import Output, signal_of
+from .scales import scale_for
 from .sheet import Panel, Sheet, label, legend, plain
 from .signals import (
     CURVE_POINTS,
     SPECTRUM_POINTS,
     active_part,
+    edges,
     envelope,
     every,
     has_carrier,
@@ -24,16 +25,19 @@ from .signals import (
 MAP_ROWS = 500
 MAP_COLUMNS = 4000
 PULSE_POINTS = 1 << 19
+MAP_WIDTHS = 5  # that a window may move before its band in the map is too thin to read
 
 
 def sheet(run: Output) -> Sheet:
     panels: dict[str, Panel] = {}
     on_request: dict[str, Panel] = {}
-    if run.fields:
-        panels["fields"] = partial(profiles if run.has_grid else histories, run)
-    if run.has_grid and run.rows > 1:
+    if run.dimensions > 1:
+        panels["fields"] = partial(planes.strongest_component, run, full_rows(run, 0.3)[-1])
+    elif run.fields:
+        panels["fields"] = partial(profiles if run.dimensions == 1 else histories, run)
+    if run.dimensions == 1 and run.rows > 1:
         panels["map"] = partial(space_time, run)
-    if run.has_grid and run.problem == "maxwell":
+    if run.dimensions == 1 and run.problem == "maxwell":
         panels["pulse"] = partial(pulse, run)
     panels["energy"] = partial(energy, run)
     if run.probes:
@@ -44,7 +48,7 @@ def sheet(run: Output) -> Sheet:
         panels["spectrogram"] = partial(spectra.spectrogram, run, last)
         for name in run.probes:
             on_request[f"spectrogram:{name}"] = partial(spectra.spectrogram, run, name)
-    elif run.fields and run.fields[0].shape[-1] > 3:
+    elif run.fields and run.dimensions <= 1 and run.fields[0].values.shape[-1] > 3:
         panels["spectrum"] = partial(spectra.of_fields, run)
     if run.fluxes:
         panels["flux"] = partial(fluxes.spectra, run)
@@ -56,24 +60,24 @@ def sheet(run: Output) -> Sheet:
 def full_rows(run: Output, share: float) -> list[int]:
     """The snapshots that hold at least this share of the most energy."""
     rows = every(run.rows, CURVE_POINTS)
-    sizes = np.abs(run.file["energy"][rows])
+    sizes = np.abs(run.contents["energy"][rows])
     return [int(i) * rows.step for i in np.flatnonzero(sizes >= share * sizes.max())]
 
 
 def profiles(run: Output, axes: Axes) -> None:
     part = every(len(run.x), PULSE_POINTS)
-    x_scale = scale_of(run.x)
-    x = x_scale(run.x[part])
+    x_scale = run.x_scale
     # An empty domain has little to show, so the first and last moments with some energy stand in.
     first, last = full_rows(run, 0.9)[0], full_rows(run, 0.3)[-1]
-    if run.file["energy"][0] != 0:
+    if run.contents["energy"][0] != 0:
         first = 0
     if run.problem != "maxwell":
         last = run.rows - 1
     curves = {row: run.profile(row, part) for row in sorted({first, (first + last) // 2, last})}
     largest = max(np.abs(values).max() for values in curves.values())
-    scale = scale_for(run.fields[0].attrs["units"], largest)
+    scale = scale_for(run.fields[0].units, largest)
     for row, values in curves.items():
+        x = x_scale(run.places(row, part))
         axes.plot(*outline(x, scale(values)), linewidth=0.9, label=run.instant(row))
     axes.margins(x=0)
     axes.set(xlabel=x_scale.label("x"), ylabel=scale.label(run.profile_name), title="Field")
@@ -99,12 +103,12 @@ def pulse(run: Output, axes: Axes) -> None:
     coarse = every(points, PULSE_POINTS)
     peak = int(np.argmax(np.abs(run.profile(row, coarse)))) * coarse.step
     near = slice(max(peak - PULSE_POINTS, 0), min(peak + PULSE_POINTS, points))
-    x, values = run.x[near], run.profile(row, near)
+    x, values = run.places(row, near), run.profile(row, near)
     sizes = envelope(values)
     oscillates = has_carrier(values)
     shown = widened(run_around_peak(sizes if oscillates else np.abs(values), 0.02), 0.3, len(x))
-    x_scale = scale_for(run.x.attrs["units"], np.abs(x[shown]).max())
-    scale = scale_for(run.fields[0].attrs["units"], sizes.max())
+    x_scale = scale_for(run.x.units, np.abs(x[shown]).max())
+    scale = scale_for(run.fields[0].units, sizes.max())
     axes.plot(*outline(x_scale(x[shown]), scale(values[shown])), linewidth=0.8, label="E")
     if oscillates:
         part = slice(shown.start, shown.stop, every(shown.stop - shown.start, CURVE_POINTS).step)
@@ -120,7 +124,7 @@ def pulse(run: Output, axes: Axes) -> None:
 def histories(run: Output, axes: Axes) -> None:
     part = every(run.rows, CURVE_POINTS)
     for field in run.fields:
-        axes.plot(run.time_scale(run.time[part]), field[part], label=name_of(field))
+        axes.plot(run.time_scale(run.time[part]), field[part], label=field.name)
     axes.set(xlabel=run.time_scale.label("t"), ylabel=label("value", "1"), title="Solution")
     legend(axes)
 
@@ -131,38 +135,48 @@ def space_time(run: Output, axes: Axes) -> None:
     # A pixel shows the largest size within it, so that a carrier wave does not average away.
     starts = np.arange(values.shape[1])[every(values.shape[1], 500)]
     sizes = np.maximum.reduceat(np.abs(values), starts, axis=1)
-    x_scale = scale_of(run.x)
-    scale = scale_for(run.fields[0].attrs["units"], sizes.max())
+    x = run.x[columns][starts]
+    origins = np.array([run.origin(row) for row in range(run.rows)[rows]])
+    follows_window = origins[-1] > MAP_WIDTHS * np.ptp(x)
+    x_scale = scale_for(run.x.units, np.abs(x).max()) if follows_window else run.x_scale
+    scale = scale_for(run.fields[0].units, sizes.max())
     axes.grid(visible=False)
+    # Each snapshot is a strip of its own, since a window moves between them.
+    strips = np.repeat(edges(run.time[rows]), 2)[1:-1, None]
+    places = edges(x) + np.repeat(0 * origins if follows_window else origins, 2)[:, None]
     mesh = axes.pcolormesh(
-        x_scale(run.x[columns][starts]),
-        run.time_scale(run.time[rows]),
-        scale(sizes),
+        x_scale(places),
+        run.time_scale(np.broadcast_to(strips, places.shape)),
+        scale(np.repeat(sizes, 2, axis=0)[:-1]),
         cmap="magma",
-        shading="nearest",
         rasterized=True,
     )
     name = f"|{run.profile_name.strip('|')}|"
     axes.figure.colorbar(mesh, ax=axes, pad=0.01, label=scale.label(name))
-    axes.set(xlabel=x_scale.label("x"), ylabel=run.time_scale.label("t"), title="Space and time")
-    run.draw_layers(axes, x_scale, shaded=False)
+    axes.set(
+        xlabel=x_scale.label("x - origin of the window" if follows_window else "x"),
+        ylabel=run.time_scale.label("t"),
+        title="Space and time",
+    )
+    if not follows_window:
+        run.draw_layers(axes, x_scale, shaded=False)
 
 
 def energy(run: Output, axes: Axes) -> None:
     part = every(run.rows, CURVE_POINTS)
     time = run.time_scale(run.time[part])
-    values = run.file["energy"][part]
+    values = run.contents["energy"][part]
     style = "-" if len(values) > 50 else ".-"
-    if run.file.attrs["conservative"] and values[0] != 0:
+    if run.contents.attributes["conservative"] and values[0] != 0:
         axes.plot(time, (values - values[0]) / abs(values[0]), style)
         axes.set(ylabel=label("relative change", "1"), title="Energy drift")
     else:
         axes.plot(time, values, style)
-        axes.set(ylabel=label_of(run.file["energy"]), title="Energy in the domain")
-        if "energy_balance_error" in run.file:
+        axes.set(ylabel=label("energy", run.contents["energy"].units), title="Energy in the domain")
+        if "energy_balance_error" in run.contents.groups["/"]:
             for name in ("supplied", "lost"):
-                axes.plot(time, run.file[name][part], "--", label=name)
-            error = run.file["energy_balance_error"][run.rows - 1]
+                axes.plot(time, run.contents[name][part], "--", label=name)
+            error = run.contents["energy_balance_error"][run.rows - 1]
             axes.legend(fontsize="small", title=f"balance error {error:.1e}")
     axes.set_xlabel(run.time_scale.label("t"))
 
@@ -170,20 +184,22 @@ def energy(run: Output, axes: Axes) -> None:
 def probe_series(run: Output, axes: Axes) -> None:
     """While there is a field at any of them."""
     first = next(iter(run.probes.values()))
-    samples = min(len(probe[name]) for probe in run.probes.values() for name in ("t", "E"))
+    signals = {name: signal_of(probe) for name, probe in run.probes.items()}
+    samples = min(len(array) for probe in run.probes.values() for array in probe.values())
     part = every(samples, SPECTRUM_POINTS // len(run.probes))
-    series = {name: probe["E"][part] for name, probe in run.probes.items()}
+    series = {name: signal[part] for name, signal in signals.items()}
     axes.set_title("Probes")
     if samples == 0:
         return
     sizes = np.abs(list(series.values())).max(axis=0)
     shown = active_part(sizes, 3e-3)
     time = first["t"][part][shown]
-    time_scale = scale_for(first["t"].attrs["units"], time[-1])
-    scale = scale_for(first["E"].attrs["units"], sizes.max())
+    time_scale = scale_for(first["t"].units, time[-1])
+    scale = scale_for(next(iter(signals.values())).units, sizes.max())
     for name, values in series.items():
         curve = outline(time_scale(time), scale(values[shown]))
-        (line,) = axes.plot(*curve, linewidth=0.7, label=plain(name))
+        component = "" if signals[name].name == "E" else f", {signals[name].name}"
+        (line,) = axes.plot(*curve, linewidth=0.7, label=plain(name + component))
         if len(series) <= 3 and has_carrier(values):
             curve = outline(time_scale(time), scale(envelope(values)[shown]))
             axes.plot(*curve, color=line.get_color(), linewidth=1.2, alpha=0.5)

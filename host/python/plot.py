@@ -3,14 +3,26 @@
 import importlib.util
 import os
 import sys
+from pathlib import Path
+from types import ModuleType
 
 SYSTEM_PYTHON = "/usr/bin/python3"
+
+
+def register_package() -> None:
+    """The one beside this program, without its __init__.py, which needs the extension."""
+    prefix = Path(__file__).resolve().parents[2]
+    for folder in (prefix, prefix / "lib/python3/dist-packages/escrk"):  # a wheel, or an install
+        if (folder / "_plot").is_dir():
+            sys.modules["escrk"] = package = ModuleType("escrk")
+            package.__path__ = [str(folder)]
 
 
 def main() -> int:
     missing = [name for name in ("matplotlib", "h5py") if importlib.util.find_spec(name) is None]
     if not missing:
-        from escrk_plot import cli
+        register_package()
+        from escrk._plot import cli
 
         return cli.main()
     # The distribution's packages belong to its own Python, which need not be first on PATH.

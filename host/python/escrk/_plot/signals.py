@@ -13,6 +13,14 @@ def every(size: int, most: int) -> slice:
     return slice(0, size, max(1, math.ceil(size / most)))
 
 
+def edges(centres: Any) -> Any:
+    """Of the cells around these points."""
+    if len(centres) == 1:
+        return np.repeat(centres, 2)
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
+
+
 def envelope(values: Any) -> Any:
     """The modulus of the analytic signal. Padding keeps the two ends apart."""
     size = 1 << (2 * len(values) - 1).bit_length()

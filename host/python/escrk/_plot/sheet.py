@@ -1,5 +1,6 @@
 """A picture as a set of named panels."""
 
+import io
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -7,11 +8,18 @@ from dataclasses import dataclass, field
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .._errors import InputError
+
 Panel = Callable[[Axes], None]
 
 
-class BadInput(Exception):
-    """What the user gave cannot be drawn."""
+class Picture(Figure):
+    """A figure that a notebook shows even if pyplot has not been imported."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
 
 
 def plain(text: object) -> str:
@@ -35,16 +43,16 @@ class Sheet:
     panels: dict[str, Panel]
     on_request: dict[str, Panel] = field(default_factory=dict)  # drawn only by --kind
 
-    def draw(self, kind: str | None) -> Figure:
+    def draw(self, kind: str | None, figure: Figure | None = None) -> Figure:
         known = self.panels | self.on_request
         if kind is not None and kind not in known:
-            raise BadInput(f"--kind {kind}: this input has the panels {', '.join(known)}")
+            raise InputError(f"kind {kind}: this input has the panels {', '.join(known)}")
         panels = list(self.panels.values()) if kind is None else [known[kind]]
         columns = min(len(panels), 2 if len(panels) <= 8 else 3)
         rows = math.ceil(len(panels) / columns)
-        figure = Figure(
-            figsize=(6.4 * columns, 4.2 * rows if rows > 1 else 4.8), layout="constrained"
-        )
+        if figure is None:
+            figure = Picture(figsize=(6.4 * columns, 4.2 * rows if rows > 1 else 4.8))
+        figure.set_layout_engine("constrained")
         figure.suptitle(plain(self.title))
         grid = figure.add_gridspec(rows, columns)
         for i, panel in enumerate(panels):

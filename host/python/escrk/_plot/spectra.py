@@ -3,11 +3,11 @@
 import math
 from typing import Any
 
-import h5py
 import numpy as np
 from matplotlib.axes import Axes
 
-from .output import Output, name_of
+from .._contents import Array
+from .output import Output, signal_of
 from .scales import mark_wavelengths, scale_for
 from .sheet import label, legend, plain
 from .signals import (
@@ -40,20 +40,20 @@ def transform(values: Any, spacing: float) -> tuple[Any, Any]:
     return frequency[shown][part], amplitude[shown][part]
 
 
-def draw(axes: Axes, curves: list[Curve], field: h5py.Dataset, along: h5py.Dataset) -> None:
+def draw(axes: Axes, curves: list[Curve], field: Array, along: Array) -> None:
     found = [(name, *transform(values, step)) for name, values, step in curves if values.any()]
     highest = max((frequency[-1] for _, frequency, _ in found), default=0)
-    scale = scale_for(per(along.attrs["units"]), highest)
+    scale = scale_for(per(along.units), highest)
     for name, frequency, amplitude in found:
         axes.semilogy(scale(frequency), amplitude, linewidth=0.9, label=plain(name))
-    in_time = name_of(along) == "t"
+    in_time = along.name == "t"
     if found:
         peak = max(amplitude.max() for _, _, amplitude in found)
         axes.set_ylim(max(1e-8 * peak, axes.get_ylim()[0]), 3 * peak)
         axes.margins(x=0)
-        if name_of(field) == "E":
+        if field.name.startswith("E"):
             mark_wavelengths(axes, scale)
-    units = " ".join(one for one in (field.attrs["units"], along.attrs["units"]) if one != "1")
+    units = " ".join(one for one in (field.units, along.units) if one != "1")
     axes.set(
         xlabel=scale.label("frequency" if in_time else "1/wavelength"),
         ylabel=label("|Fourier transform|", units or "1"),
@@ -65,18 +65,19 @@ def draw(axes: Axes, curves: list[Curve], field: h5py.Dataset, along: h5py.Datas
 def of_probes(run: Output, axes: Axes) -> None:
     curves = []
     for name, probe in run.probes.items():
-        part = every(len(probe["E"]), SPECTRUM_POINTS)
+        signal = signal_of(probe)
+        part = every(len(signal), SPECTRUM_POINTS)
         if len(probe["t"]) > 1:
-            curves.append((name, probe["E"][part], probe["t"][1] * part.step))
+            curves.append((name, signal[part], probe["t"][1] * part.step))
     first = next(iter(run.probes.values()))
-    draw(axes, curves, first["E"], first["t"])
+    draw(axes, curves, signal_of(first), first["t"])
 
 
 def of_fields(run: Output, axes: Axes) -> None:
-    if not run.has_grid:
+    if run.dimensions == 0:
         part = every(run.rows, SPECTRUM_POINTS)
         spacing = (run.time[run.rows - 1] - run.time[0]) / (run.rows - 1) * part.step
-        curves = [(name_of(one), one[part], spacing) for one in run.fields]
+        curves = [(one.name, one[part], spacing) for one in run.fields]
         draw(axes, curves, run.fields[0], run.time)
         return
     part = every(len(run.x), SPECTRUM_POINTS)
@@ -101,8 +102,9 @@ def gate_width(values: Any) -> float:
 def spectrogram(run: Output, name: str, axes: Axes) -> None:
     """The power spectrum behind a sliding Gaussian gate."""
     probe = run.probes[name]
-    part = every(min(len(probe["t"]), len(probe["E"])), SPECTRUM_POINTS)
-    time, values = probe["t"][part], probe["E"][part]
+    signal = signal_of(probe)
+    part = every(min(len(probe["t"]), len(signal)), SPECTRUM_POINTS)
+    time, values = probe["t"][part], signal[part]
     axes.set_title(plain(f"Spectrogram ({name})"))
     if len(values) < 16 or not values.any():
         axes.text(0.5, 0.5, "no field yet", ha="center", transform=axes.transAxes)
@@ -129,8 +131,8 @@ def spectrogram(run: Output, name: str, axes: Axes) -> None:
     band = slice(band.start, band.stop, every(band.stop - band.start, 600).step)
     power = np.array([power_at(centre)[band].copy() for centre in centres]) / strongest.max()
 
-    time_scale = scale_for(probe["t"].attrs["units"], time[centres[-1]])
-    scale = scale_for(per(probe["t"].attrs["units"]), frequency[band][-1])
+    time_scale = scale_for(probe["t"].units, time[centres[-1]])
+    scale = scale_for(per(probe["t"].units), frequency[band][-1])
     axes.grid(visible=False)
     mesh = axes.pcolormesh(
         time_scale(time[centres]),

@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from .._contents import Array
 from .sheet import label
 
 SPEED_OF_LIGHT = 299792458.0
@@ -41,10 +42,10 @@ def scale_for(units: str, largest: float) -> Scale:
     return next((one for one in reversed(scales) if abs(largest) > 1.5 * one.size), scales[0])
 
 
-def scale_of(coordinate: Any) -> Scale:
-    """For a dataset that ascends."""
+def scale_of(coordinate: Array) -> Scale:
+    """For a coordinate that ascends."""
     ends = (coordinate[0], coordinate[len(coordinate) - 1]) if len(coordinate) else (0,)
-    return scale_for(coordinate.attrs["units"], max(abs(end) for end in ends))
+    return scale_for(coordinate.units, max(abs(end) for end in ends))
 
 
 def mark_wavelengths(axes: Axes, frequency: Scale) -> None:

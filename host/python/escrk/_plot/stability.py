@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from .sheet import BadInput, Sheet, label, legend, plain
+from .._errors import InputError
+from .sheet import Sheet, label, legend, plain
 
 Method = dict[str, Any]
 
@@ -43,7 +44,9 @@ def energy_change(methods: list[Method], axes: Axes) -> None:
 def sheet(methods: list[Method]) -> Sheet:
     for method in methods:
         if "tableau" not in method:
-            raise BadInput(f"{method['name']} is not a Runge-Kutta method, and has no such region")
+            raise InputError(
+                f"{method['name']} is not a Runge-Kutta method, and has no such region"
+            )
     return Sheet(
         "Stability",
         {"region": partial(regions, methods), "energy": partial(energy_change, methods)},

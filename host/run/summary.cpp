@@ -1,8 +1,9 @@
-#include "host/commands/summary.hpp"
+#include "host/run/summary.hpp"
 
 #include <fmt/core.h>
 
 #include "host/run/output.hpp"
+#include "io/file.hpp"
 
 namespace escrk::host {
 namespace {
@@ -21,7 +22,7 @@ Json settings(const std::filesystem::path& output, const Case& problem, const Ru
             {"cells", problem.traits().cells},
             {"steps", record.stepping.steps},
             {"dt", record.stepping.dt},
-            {"output", output.string()}};
+            {"output", io::is_anonymous(output) ? Json() : Json(output.string())}};
   if (const io::Entry chosen = problem.file().find("solver.operator"))
     json["operator"] = chosen.text();
   return json;
@@ -65,9 +66,8 @@ void add_balance(const Case& problem, const Outcome& outcome, Json& json, Rows& 
 
 }  // namespace
 
-void print_dry_run(const RunOptions& options, const std::filesystem::path& output,
-                   const Case& problem, const RunRecord& record, const StepPlan& plan,
-                   const Console& console) {
+Summary summarise_plan(const std::filesystem::path& output, const Case& problem,
+                       const RunRecord& record, const StepPlan& plan) {
   const double output_bytes = OutputPlan(problem, record).spec.bytes();
   const double checkpoint_bytes =
       problem.output().checkpoints
@@ -80,7 +80,6 @@ void print_dry_run(const RunOptions& options, const std::filesystem::path& outpu
                    {"memory_bytes", problem.memory()},
                    {"disk_bytes", output_bytes + 2 * checkpoint_bytes},
                    {"case", record.case_text}});
-  if (options.json) return console.result(to_text(json));
   Rows rows = settings_table(json, problem, record);
   rows.push_back({"step limit", fmt::format("{:.6g}", plan.limit.largest)});
   rows.push_back({"memory", format_bytes(problem.memory()) +
@@ -88,12 +87,11 @@ void print_dry_run(const RunOptions& options, const std::filesystem::path& outpu
   rows.push_back({"disk", fmt::format("{} for {}, and {} while a checkpoint replaces the last",
                                       format_bytes(output_bytes), output.string(),
                                       format_bytes(2 * checkpoint_bytes))});
-  console.result(record.case_text + '\n' + to_table(rows));
+  return {json, record.case_text + '\n' + to_table(rows)};
 }
 
-void print_summary(const RunOptions& options, const std::filesystem::path& output,
-                   const Case& problem, const RunRecord& record, const Outcome& outcome,
-                   const Console& console) {
+Summary summarise_run(const std::filesystem::path& output, const Case& problem,
+                      const RunRecord& record, const Outcome& outcome) {
   const double rate = outcome.steps_taken == 0
                           ? 0
                           : static_cast<double>(problem.traits().cells) *
@@ -136,14 +134,10 @@ void print_summary(const RunOptions& options, const std::filesystem::path& outpu
   json["cell_steps_per_second"] = rate;
   rows.push_back({"stepping", fmt::format("{}, {:.3g} cell-steps/s",
                                           format_seconds(outcome.seconds_stepping), rate)});
-  rows.push_back({"output", fmt::format("{}, {} snapshots", output.string(),
+  rows.push_back({"output", fmt::format("{}, {} snapshots",
+                                        io::is_anonymous(output) ? "in memory" : output.string(),
                                         problem.output().snapshots > 0 ? outcome.snapshots : 0)});
-
-  if (options.json) {
-    console.result(to_text(json));
-  } else if (!options.quiet) {
-    console.result(to_table(rows));
-  }
+  return {json, to_table(rows), outcome.signal};
 }
 
 }  // namespace escrk::host

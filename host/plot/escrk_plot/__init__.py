@@ -1,1 +1,0 @@
-"""Pictures of runs, studies and methods. Internal to `escrk plot`."""

@@ -1,0 +1,1 @@
+"""Pictures of runs, studies, methods and materials. Nothing here needs the extension."""

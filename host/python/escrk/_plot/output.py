@@ -1,0 +1,109 @@
+"""What the output of a run holds."""
+
+import json
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._contents import Array, Contents
+from .._errors import InputError
+from .scales import Scale, scale_for, scale_of
+from .signals import SPECTRUM_POINTS, every
+
+NOT_FIELDS = ("energy", "momentum", "supplied", "lost", "origin")
+MOST_LAYERS = 2000
+
+
+def fields_of(contents: Contents) -> list[Array]:
+    found = [
+        array
+        for name, array in contents.groups["/"].items()
+        if array.axes[0] == "/t" and not array.is_coordinate and not name.startswith(NOT_FIELDS)
+    ]
+    return [array for array in found if len(array.axes) > 1] or found
+
+
+def signal_of(probe: dict[str, Array]) -> Array:
+    """E, or its strongest component."""
+    parts = [array for name, array in probe.items() if name.startswith("E")]
+    if len(parts) == 1:
+        return parts[0]
+    return max(parts, key=lambda one: np.abs(one[every(len(one), SPECTRUM_POINTS)]).max(initial=0))
+
+
+class Output:
+    def __init__(self, contents: Contents) -> None:
+        facts = contents.attributes
+        self.contents = contents
+        self.time = contents["t"]
+        self.rows = len(self.time)
+        if self.rows == 0:
+            raise InputError(f"{contents.name}: holds no snapshot yet")
+        self.time_scale = scale_of(self.time)
+        self.problem = facts["problem"]
+        self.fields = fields_of(contents)
+        self.dimensions = len(self.fields[0].axes) - 1 if self.fields else 0
+        self.origins = contents.groups["/"].get("origin")
+        self.probes = contents.below("/probes")
+        self.fluxes = {
+            name: flux for name, flux in contents.below("/flux").items() if len(flux["frequency"])
+        }
+        self.geometry: dict[str, list[dict[str, Any]]] = json.loads(facts.get("geometry", "{}"))
+        self.title = facts.get("title", f"{self.problem}, {facts['method']}") + (
+            "" if facts["completed"] else " (unfinished)"
+        )
+
+    @property
+    def x(self) -> Array:
+        """Of the first field, before a moving window has moved."""
+        return self.contents[self.fields[0].axes[1]]
+
+    def origin(self, row: int) -> float:
+        return 0.0 if self.origins is None else float(self.origins[row])
+
+    def places(self, row: int, part: slice) -> Any:
+        return self.x[part] + self.origin(row)
+
+    @property
+    def x_scale(self) -> Scale:
+        ends = (self.x[0], self.x[len(self.x) - 1] + self.origin(self.rows - 1))
+        return scale_for(self.x.units, max(abs(end) for end in ends))
+
+    @property
+    def profile_name(self) -> str:
+        return "|psi|" if self.problem == "nls" else self.fields[0].name
+
+    def wave(self, row: int, part: slice) -> Any:
+        """The first field, or for NLS the complex one that the two make."""
+        if self.problem == "nls":
+            return self.contents["u"][row, part] + 1j * self.contents["v"][row, part]
+        return self.fields[0][row, part]
+
+    def profile(self, row: int, part: slice) -> Any:
+        values = self.wave(row, part)
+        return np.abs(values) if np.iscomplexobj(values) else values
+
+    def instant(self, row: int) -> str:
+        return f"t = {self.time_scale.text(self.time[row])}"
+
+    def draw_layers(self, axes: Axes, scale: Scale, *, shaded: bool = True) -> None:
+        """Across what the axes show by now. Layers alternate between two shades."""
+        left, right = axes.get_xlim()
+        spans = [
+            (scale(layer["from"]), scale(layer["to"] - layer["from"]))
+            for layer in self.geometry.get("layer", [])
+            if scale(layer["to"]) > left and scale(layer["from"]) < right
+        ]
+        if not spans or len(spans) > MOST_LAYERS:
+            return
+        style: dict[str, Any] = (
+            {"facecolors": ("#dbe5ee", "#c2d1df"), "edgecolors": "#a9bacb", "zorder": 0}
+            if shaded
+            else {"facecolors": "none", "edgecolors": "#ffffff80"}
+        )
+        heights = axes.get_ylim()
+        axes.broken_barh(
+            spans, (-0.1, 1.2), transform=axes.get_xaxis_transform(), linewidth=0.5, **style
+        )
+        axes.set(xlim=(left, right), ylim=heights)

@@ -1,0 +1,117 @@
+"""The results of a run, as xarray objects and pictures."""
+
+from __future__ import annotations
+
+import os
+import posixpath
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from . import _contents
+from ._case import FilePath, path_bytes
+from ._errors import InputError
+
+if TYPE_CHECKING:
+    import xarray
+    from matplotlib.figure import Figure
+
+
+class Result:
+    """What a run has found. It does not depend on the output file, and can be pickled.
+
+    Attributes:
+        summary: The JSON of `escrk run --json`, as a dict.
+    """
+
+    __module__ = "escrk"
+
+    def __init__(self, summary: dict[str, Any], contents: _contents.Contents) -> None:
+        self.summary = summary
+        self._contents = contents
+
+    @cached_property
+    def fields(self) -> xarray.Dataset:
+        """The snapshots and their energies. `attrs["case"]` is the case with all its defaults."""
+        return self._dataset(self._contents.groups["/"], self._contents.attributes)
+
+    @cached_property
+    def probes(self) -> dict[str, xarray.Dataset]:
+        """The fields at each probe, at every step."""
+        return self.group("probes")
+
+    @cached_property
+    def flux(self) -> dict[str, xarray.Dataset]:
+        """The spectrum of each flux."""
+        return self.group("flux")
+
+    def group(self, name: str) -> dict[str, xarray.Dataset]:
+        """The monitors in any group of the output, by their names."""
+        monitors = self._contents.below(posixpath.join("/", name))
+        return {key: self._dataset(arrays, {}) for key, arrays in monitors.items()}
+
+    def plot(self, kind: str | None = None, *, figure: Figure | None = None) -> Figure:
+        """Draws the picture of `escrk plot`.
+
+        Args:
+            kind: One panel alone, such as "fields", "spectrum" or "reflectance".
+            figure: An empty figure to draw on, such as `matplotlib.pyplot.figure()`.
+        """
+        from ._plot import output, runs
+
+        return runs.sheet(output.Output(self._contents)).draw(kind, figure)
+
+    def animate(self, path: FilePath) -> None:
+        """Saves the snapshots as a GIF."""
+        from ._plot import animation, output
+
+        animation.save(output.Output(self._contents), path)
+
+    def _dataset(
+        self, arrays: dict[str, _contents.Array], attributes: dict[str, Any]
+    ) -> xarray.Dataset:
+        import xarray
+
+        axes = {axis for array in arrays.values() for axis in array.axes}
+        found = {array.path: array for array in arrays.values()}
+        found |= {axis: self._contents[axis] for axis in sorted(axes)}
+        # While a run goes on, one dataset may be a row ahead of another.
+        rows = {axis: len(found[axis]) for axis in axes}
+        for array in found.values():
+            rows[array.axes[0]] = min(rows[array.axes[0]], len(array))
+        variables = {
+            array.name: (
+                [posixpath.basename(axis) for axis in array.axes],
+                array[: rows[array.axes[0]]],
+                {"units": array.units},
+            )
+            for array in found.values()
+        }
+        return xarray.Dataset(variables, attrs=attributes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"summary": self.summary, "_contents": self._contents}
+
+    def __repr__(self) -> str:
+        facts, groups = self._contents.attributes, self._contents.groups
+        parts = [name for name, array in groups["/"].items() if not array.is_coordinate]
+        parts += [path[1:] for path in groups if path != "/"]
+        state = "" if facts["completed"] else ", unfinished"
+        return (
+            f"<escrk.Result of {facts['problem']} by {facts['method']}{state}: {', '.join(parts)}>"
+        )
+
+
+def load(output: FilePath) -> Result:
+    """Reads an output file, which may be unfinished.
+
+    A file does not keep the summary of its run, so that has only "output", "completed" and "steps".
+    """
+    name = os.fsdecode(path_bytes(output, "output"))
+    try:
+        contents = _contents.load(name, name)
+    except (OSError, KeyError) as error:
+        reason = f"is not an output of escrk ({error})" if os.path.exists(name) else "no such file"
+        raise InputError(f"{name}: {reason}") from None
+    facts = contents.attributes
+    summary = {"output": name, "completed": bool(facts["completed"]), "steps": int(facts["steps"])}
+    return Result(summary, contents)
