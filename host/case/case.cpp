@@ -27,7 +27,8 @@ struct Registration {
 std::vector<Registration> registrations() {
   std::vector<Registration> all{
       {"maxwell",
-       {"units", "length_unit", "grid", "medium", "layer", "source", "probe", "flux", "solver"},
+       {"units", "length_unit", "grid", "medium", "layer", "source", "probe", "flux", "window",
+        "solver"},
        "RK547",
        {},
        true,

@@ -184,7 +184,7 @@ void MaterialReader::read_media(maxwell::Setup& setup) {
   if (!medium["material"] && !medium["epsilon"]) medium["epsilon"].set(1.0);
   if (!medium["mu"]) medium["mu"].set(1.0);
   if (!medium["n2"] && !medium["chi3"]) medium["chi3"].set(0.0);
-  setup.medium = read_section(medium, {grid.left, grid.right}, {});
+  setup.medium = read_section(medium, {grid.left, setup.reach()}, {});
 
   const std::vector<std::string> layer_keys = with_material_keys({"from", "to"});
   for (const io::Entry& layer : reader_.root["layer"].items(io::limits::kLayers)) {
@@ -192,9 +192,11 @@ void MaterialReader::read_media(maxwell::Setup& setup) {
     const double from = layer["from"].number();
     const double to = layer["to"].number();
     if (to <= from) layer["to"].fail("must be greater than 'from'");
-    if (to <= grid.left || from >= grid.right)
+    if (to <= grid.left || from >= setup.horizon())
       layer["from"].fail("the layer lies wholly outside the domain");
-    const io::Interval extent{std::max(from, grid.left), std::min(to, grid.right)};
+    // A layer may lie beyond where a moving window comes in this run.
+    const double reach = from < setup.reach() ? setup.reach() : from + grid.dx();
+    const io::Interval extent{std::max(from, grid.left), std::min(to, reach)};
     setup.layers.push_back({from, to, read_section(layer, extent, setup.medium)});
   }
 }

@@ -1,5 +1,6 @@
 #include "host/case/materials.hpp"
 #include "host/case/monitors.hpp"
+#include "host/case/moving_window.hpp"
 #include "host/case/reader.hpp"
 #include "host/case/sources.hpp"
 #include "solvers/maxwell/setup.hpp"
@@ -43,6 +44,7 @@ std::unique_ptr<solvers::Problem> read_maxwell(const Reader& reader) {
     setup.absorbers.thickness = grid["absorber"].not_negative();
   }
   setup.end = root["time"]["end"].number();
+  read_moving_window(reader, setup);
   const double order = grid["order"].otherwise(Index{4}).number();
   if (order != 2 && order != 4 && order != 6 && order != 8)
     grid["order"].fail("must be 2, 4, 6 or 8");
@@ -58,6 +60,7 @@ std::unique_ptr<solvers::Problem> read_maxwell(const Reader& reader) {
   read_initial(reader, setup);
   read_sources(reader, setup);
   materials.adapt_to_light(setup);
+  continue_tables(reader, setup);
   read_probes(reader, setup);
   read_fluxes(reader, setup);
   return maxwell::make_problem(std::move(setup), reader.context);

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <set>
 
+#include "host/case/moving_window.hpp"
 #include "io/limits.hpp"
 
 namespace escrk::host {
@@ -54,7 +55,7 @@ void read_probes(const Reader& reader, solvers::maxwell::Setup& setup) {
   for (const io::Entry& probe : reader.root["probe"].items(io::limits::kProbes)) {
     probe.allow({"name", "x"});
     setup.probes.push_back(
-        {group_name(probe["name"], "probe", names), Reader::position(probe["x"], setup.grid)});
+        {group_name(probe["name"], "probe", names), read_place(probe["x"], setup)});
   }
 }
 
@@ -63,8 +64,7 @@ void read_fluxes(const Reader& reader, solvers::maxwell::Setup& setup) {
   Index frequencies = 0;
   for (const io::Entry& flux : reader.root["flux"].items(io::limits::kFluxes)) {
     flux.allow({"name", "x", "frequencies"});
-    setup.fluxes.push_back({group_name(flux["name"], "flux", names),
-                            Reader::position(flux["x"], setup.grid),
+    setup.fluxes.push_back({group_name(flux["name"], "flux", names), read_place(flux["x"], setup),
                             read_frequencies(flux["frequencies"])});
     frequencies += std::ssize(setup.fluxes.back().frequencies);
     if (frequencies > io::limits::kFrequencies) {

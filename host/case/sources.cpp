@@ -6,6 +6,7 @@
 #include <cmath>
 #include <complex>
 
+#include "host/case/moving_window.hpp"
 #include "io/limits.hpp"
 #include "solvers/maxwell/dispersion.hpp"
 #include "solvers/maxwell/pulse.hpp"
@@ -22,7 +23,7 @@ maxwell::Admittance admittance_around(const maxwell::Setup& setup, double x) {
     const double step = 1e-3 * grid.dx();
     std::complex<double> sum = 0;
     for (const double beside : {x - step, x + step}) {
-      const double at = std::clamp(beside, grid.left + step, grid.right - step);
+      const double at = std::clamp(beside, grid.left + step, setup.horizon() - step);
       const maxwell::Material& material = material_at(setup, at);
       sum += refractive_index(material, setup.units, at, frequency) / material.mu(at);
     }
@@ -125,7 +126,7 @@ void require_one_medium(const io::Entry& entry, const maxwell::Setup& setup, dou
   if (setup.boundary == maxwell::Boundary::pec && (x - grid.left < reach || grid.right - x < reach))
     entry.fail(fmt::format("needs the source at least {:.3g} from a wall", reach));
   const auto index_at = [&](double place) {
-    const double at = std::clamp(place, grid.left, std::nextafter(grid.right, grid.left));
+    const double at = std::clamp(place, grid.left, std::nextafter(setup.horizon(), grid.left));
     const maxwell::Material& material = material_at(setup, at);
     return refractive_index(material, setup.units, at, 0.01 * setup.units.c / grid.dx()) /
            material.mu(at);
@@ -144,7 +145,7 @@ void read_sources(const Reader& reader, maxwell::Setup& setup) {
   std::vector<maxwell::Source> magnetic;
   for (const io::Entry& entry : reader.root["source"].items(io::limits::kSources)) {
     entry.allow({"x", "current", "pulse", "direction"});
-    const double x = Reader::position(entry["x"], setup.grid);
+    const double x = read_place(entry["x"], setup);
     if (entry["pulse"] && entry["current"])
       entry["pulse"].fail("cannot be given with current, which it sets");
     auto [source, field] = entry["pulse"] ? read_pulse(reader, entry["pulse"], setup, x)

@@ -73,6 +73,11 @@ class Convergence {
                         kSolutionRounding * trial.rounding()});
       add_row(trial, errors.back(), columns);
       pulse_has_left_ = trial.pulse_has_left();
+      // Every level's window loses the same light, so the errors do not show that.
+      if (level + 1 == options_.levels && coarsest.layout().moves) {
+        for (const std::string& warning : trial.run().warnings())
+          Console(true, false).warn(warning);
+      }
     }
     reaches_probes_ = errors.back().probes.has_value();
     for (std::size_t i = 0; i < levels.size(); ++i)

@@ -1,5 +1,8 @@
 #include "host/study/solution.hpp"
 
+#include <cmath>
+#include <utility>
+
 #include "host/field_part.hpp"
 #include "host/run/driver.hpp"
 #include "kernels/stopwatch.hpp"
@@ -7,9 +10,10 @@
 namespace escrk::host {
 namespace {
 
-double coordinate(const solvers::Layout& layout, int field, Index point) {
+double coordinate(const Experiment& experiment, int field, Index point) {
+  const solvers::Layout& layout = experiment.problem().layout();
   const std::vector<int>& axes = layout.fields[field].axes;
-  return axes.empty() ? 0 : layout.axes[axes[0]].at(point);
+  return axes.empty() ? 0 : layout.axes[axes[0]].at(point) + experiment.simulation().origin();
 }
 
 }  // namespace
@@ -27,7 +31,8 @@ double Experiment::advance(Index steps) {
   const Stopwatch watch;
   step_ += simulation_->advance(step_, steps, never);
   const double seconds = watch.seconds();
-  check_health(*simulation_, time(), step_);
+  for (std::string& warning : check_health(*simulation_, time(), step_))
+    warnings_.insert(std::move(warning));
   return seconds;
 }
 
@@ -67,10 +72,11 @@ solvers::Problem::Exact as_reference(const Experiment& experiment) {
     io::Samples& samples = (*fields)[field];
     samples.y = experiment.field(field);
     for (Index point = 0; point < std::ssize(samples.y); ++point)
-      samples.x.push_back(coordinate(layout, field, point));
+      samples.x.push_back(coordinate(experiment, field, point));
   }
-  return [fields](int field, double x, double) {
+  return [fields, moves = layout.moves](int field, double x, double) {
     const io::Samples& samples = (*fields)[field];
+    if (moves && (x < samples.x.front() || x > samples.x.back())) return std::nan("");
     return samples.y.size() == 1 ? samples.y[0] : samples(x);
   };
 }
@@ -82,7 +88,12 @@ Deviation::Deviation(const Experiment& experiment, const solvers::Problem::Exact
   for (int field = 0; field < layout.solution_fields; ++field) {
     std::vector<double>& error = errors.emplace_back(experiment.field(field));
     for (Index point = 0; point < std::ssize(error); ++point) {
-      const double expected = reference(field, coordinate(layout, field, point), experiment.time());
+      const double expected =
+          reference(field, coordinate(experiment, field, point), experiment.time());
+      if (layout.moves && std::isnan(expected)) {
+        error[point] = 0;
+        continue;
+      }
       error[point] -= expected;
       squares += expected * expected;
       largest = std::max(largest, std::abs(expected));

@@ -1,6 +1,9 @@
 // Runs that stay in memory, for studies and tests.
 #pragma once
 
+#include <set>
+#include <string>
+
 #include "host/case/case.hpp"
 
 namespace escrk::host {
@@ -21,6 +24,9 @@ class Experiment {
   [[nodiscard]] Index step() const { return step_; }
   [[nodiscard]] double time() const { return plan_.time(step_); }
 
+  /// What the checks after each `advance` have found.
+  [[nodiscard]] const std::set<std::string>& warnings() const { return warnings_; }
+
   /// Of an invariant since the start.
   [[nodiscard]] double change(int invariant = 0) const;
   /// Signed and relative.
@@ -33,12 +39,14 @@ class Experiment {
   std::unique_ptr<solvers::Simulation> simulation_;
   std::vector<double> initial_;
   Index step_ = 0;
+  std::set<std::string> warnings_;
 };
 
 /// A copy of a case whose grid has `cells`, if it has a grid, and that takes `steps`.
 io::CaseFile refined(const io::CaseFile& file, Index cells, Index steps);
 
-/// An experiment's solution fields as functions of x, interpolated where need be.
+/// An experiment's solution fields as functions of x, interpolated where need be. Windows that move
+/// end up to a jump apart, so outside its own it gives no number, and Deviation leaves that out.
 solvers::Problem::Exact as_reference(const Experiment& experiment);
 
 /// The solution fields less a reference, as [field][point].

@@ -50,6 +50,7 @@ void design_absorbers(Setup& setup, Scheme scheme) {
 
   const Grid& grid = setup.grid;
   for (const bool right : {false, true}) {
+    if (setup.moving_window) break;
     const Material& material = material_at_end(setup, right);
     const double x = right ? grid.right : grid.left;
     const double length = decay_length(material, x, setup.units.c);

@@ -10,7 +10,8 @@ inline constexpr Index kAbsorberCells = 128;
 
 /// A wave that decays without travelling, as below a plasma's cut-off, feels no matched loss. So
 /// where a medium has such a stop band, x is stretched in its absorber, whose thickness is then a
-/// few decay lengths on any grid. Sets setup.absorbers.
+/// few decay lengths on any grid. A moving window leaves such waves behind, and is not stretched.
+/// Sets setup.absorbers.
 void design_absorbers(Setup& setup, Scheme scheme);
 
 /// The factor by which x is stretched, at a depth from 0 to 1.

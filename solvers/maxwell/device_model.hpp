@@ -21,11 +21,11 @@ class DeviceModel {
   static constexpr Needs kNeedsRare{.terms = kernels::maxwell::kRare};
 
  public:
-  DeviceModel(const Discretisation& problem, double dt, const std::vector<Index>& probed_cells,
-              const std::vector<Index>& metered_cells)
-      : problem_(problem), device_(problem.context.device) {
+  DeviceModel(const Discretisation& problem, const Mesh& mesh, double dt,
+              const std::vector<Index>& probed_cells, const std::vector<Index>& metered_cells)
+      : problem_(problem), mesh_(mesh), device_(problem.context.device) {
     constexpr Index kAlignment = 64;
-    model_.lattice = problem.mesh.lattice;
+    model_.lattice = mesh.lattice;
     model_.offset = problem.share.first;
     model_.cells = problem.share.count;
     model_.ghosts = kernels::maxwell::kGhostCells;
@@ -102,7 +102,7 @@ class DeviceModel {
       const Index first = at - model_.ghosts;
       std::vector<Real> piece(std::min(kPieceCells, span() - at) + 1);
       const MediumSamples cells =
-          problem_.coefficients(model_.offset + first - 1, std::ssize(piece));
+          problem_.coefficients(model_.offset + first - 1, std::ssize(piece), mesh_.origin);
       const auto upload = [&](Real* array, auto value) {
         if (!array) return;
         for (Index i = 0; i < std::ssize(piece); ++i) {
@@ -161,9 +161,10 @@ class DeviceModel {
   }
 
   void add_absorbers() {
-    const Index pad = problem_.mesh.pad;
+    const Index pad = mesh_.pad;
     if (pad == 0) return;
-    model_.absorber = {pad, rate(problem_.peak_loss(false)), rate(problem_.peak_loss(true))};
+    model_.absorber = {pad, rate(problem_.peak_loss(false, mesh_.origin)),
+                       rate(problem_.peak_loss(true, mesh_.origin))};
     if (problem_.context.scheme == Scheme::version_1) model_.absorber.kerr_share = 1;
     const Index first = -model_.ghosts;
     const Index last = model_.cells + model_.ghosts;
@@ -189,7 +190,7 @@ class DeviceModel {
     std::map<Index, std::map<int, double>> weights;  // by lattice cell and source
     for (int index = 0; index < std::ssize(sources); ++index) {
       const Source& source = sources[index];
-      for (const auto [cell, value] : problem_.mesh.weights(source.x, source.is_magnetic)) {
+      for (const auto [cell, value] : mesh_.weights(source.x, source.is_magnetic)) {
         if (value != 0) weights[cell][index] += problem_.tap_scale(source) * value;
       }
     }
@@ -234,6 +235,7 @@ class DeviceModel {
   }
 
   const Discretisation& problem_;
+  Mesh mesh_;
   kernels::Device& device_;
   kernels::maxwell::Model<Real> model_;
   Array<kernels::Stage<Real>> stages_;

@@ -24,6 +24,33 @@ void order_poles(kernels::maxwell::PoleOrder order, MediumSamples& cells) {
   cells.poles = std::move(ordered);
 }
 
+/// Cells of a lattice that starts at `origin` of the track. Those beyond its walls are images.
+MediumSamples sample_window(const Interfaces& track, kernels::maxwell::Lattice lattice,
+                            Index origin, Index first, Index count) {
+  Index low = lattice.cells;
+  Index high = 0;
+  for (Index cell = first; cell < first + count; ++cell) {
+    for (const Index image : {lattice.node_image(cell).cell, lattice.half_image(cell).cell}) {
+      low = std::min(low, image);
+      high = std::max(high, image + 1);
+    }
+  }
+  const MediumSamples inside = track.sample(origin + low, high - low);
+  const std::vector<double> zeros(count);
+  const int slots = inside.slots;
+  MediumSamples cells{zeros, zeros, zeros, zeros, std::vector<Pole>(count * slots), slots};
+  for (Index i = 0; i < count; ++i) {
+    const auto [node, sign] = lattice.node_image(first + i);
+    cells.epsilon[i] = inside.epsilon[node - low];
+    cells.mu[i] = inside.mu[lattice.half_image(first + i).cell - low];
+    cells.chi3[i] = inside.chi3[node - low];
+    cells.chi2[i] = sign * inside.chi2[node - low];
+    std::copy_n(inside.poles.begin() + (node - low) * slots, slots,
+                cells.poles.begin() + i * slots);
+  }
+  return cells;
+}
+
 }  // namespace
 
 Discretisation::Discretisation(Setup problem, const Context& context)
@@ -32,17 +59,17 @@ Discretisation::Discretisation(Setup problem, const Context& context)
       tableau(with_two_stages(context.method.tableau)),
       stencil{setup.order},
       mesh(setup),
-      medium(setup, mesh, context.device.threads()),
-      interfaces(setup.corrects_interfaces ? Interfaces(medium, mesh, stencil)
-                                           : Interfaces(medium, mesh)),
+      medium(setup, mesh.track(), context.device.threads()),
+      interfaces(setup.corrects_interfaces ? Interfaces(medium, mesh.track(), stencil)
+                                           : Interfaces(medium, mesh.track())),
       share(mesh.share(context.ranks.rank(), context.ranks.size())),
       reference_mu(medium.uniform(&Material::mu).value_or(setup.medium.mu.constant.value_or(1))),
       impedance(setup.units.impedance() * std::sqrt(reference_mu)),
       time_unit(stencil.scale() * mesh.grid.dx() * std::sqrt(reference_mu) / setup.units.c) {}
 
-double Discretisation::peak_loss(bool right) const {
+double Discretisation::peak_loss(bool right, Index origin) const {
   if (mesh.pad == 0) return 0;
-  const MediumSamples edge = medium.sample(right ? mesh.lattice.cells - 1 : 0, 1);
+  const MediumSamples edge = medium.sample(origin + (right ? mesh.lattice.cells - 1 : 0), 1);
   return absorber_peak_loss(mesh.pad) * setup.units.c / mesh.grid.dx() /
          std::sqrt(edge.epsilon[0] * edge.mu[0]);
 }
@@ -52,9 +79,20 @@ std::optional<double> Discretisation::uniform(Medium::Property property) const {
   return (is_stretched() || property == &Material::chi2) && value != 0.0 ? std::nullopt : value;
 }
 
+bool Discretisation::is_featureless(Index from, Index to) const {
+  const Index end = to + mesh.lattice.cells;
+  const auto is_met = [&](const auto& thing) {
+    const double position = mesh.position(thing.x);
+    return position >= static_cast<double>(from) && position <= static_cast<double>(end);
+  };
+  return medium.level_until(from) >= end && std::ranges::none_of(setup.sources, is_met) &&
+         std::ranges::none_of(setup.probes, is_met) && std::ranges::none_of(setup.fluxes, is_met);
+}
+
 /// Stretching x by a factor is the same as multiplying D and B by it.
-MediumSamples Discretisation::coefficients(Index first, Index count) const {
-  MediumSamples cells = interfaces.sample(first, count);
+MediumSamples Discretisation::coefficients(Index first, Index count, Index origin) const {
+  MediumSamples cells = mesh.moves ? sample_window(interfaces, mesh.lattice, origin, first, count)
+                                   : interfaces.sample(first, count);
   if (medium.has(Response::relaxation) || medium.has(Response::raman))
     order_poles(interfaces.pole_counts().order(), cells);
   if (!is_stretched()) return cells;

@@ -12,16 +12,20 @@ struct Discretisation {
   Discretisation(const Discretisation&) = delete;
   Discretisation& operator=(const Discretisation&) = delete;
 
-  /// The absorber's peak loss rate at the given end.
-  [[nodiscard]] double peak_loss(bool right) const;
+  /// The absorber's peak loss rate at the given end, once a moving window has come `origin` cells.
+  [[nodiscard]] double peak_loss(bool right, Index origin = 0) const;
   [[nodiscard]] bool is_stretched() const {
     return setup.absorbers.is_stretched[0] || setup.absorbers.is_stretched[1];
   }
   /// The medium as kernels see it, with its interfaces corrected, its poles in their order, and x
   /// stretched in the absorbers.
-  [[nodiscard]] MediumSamples coefficients(Index first, Index count) const;
+  [[nodiscard]] MediumSamples coefficients(Index first, Index count, Index origin = 0) const;
   [[nodiscard]] std::optional<double> uniform(Medium::Property property) const;
   [[nodiscard]] bool is_uniform() const { return medium.is_uniform() && !is_stretched(); }
+
+  /// Whether a moving window's lattice looks the same at every origin from one to the other: a
+  /// level medium, without a source, a probe or a flux.
+  [[nodiscard]] bool is_featureless(Index from, Index to) const;
 
   [[nodiscard]] bool keeps_balance() const { return context.scheme != Scheme::version_1; }
   [[nodiscard]] bool has_heat() const { return keeps_balance() && medium.has_damping(); }
@@ -49,8 +53,8 @@ struct Discretisation {
   const Context& context;
   Tableau tableau;
   kernels::maxwell::Stencil stencil;
-  Mesh mesh;
-  Medium medium;  ///< refers to the materials in `setup`
+  Mesh mesh;      ///< at t = 0
+  Medium medium;  ///< on mesh.track(). It refers to the materials in `setup`
   Interfaces interfaces;
   Share share;
 

@@ -147,7 +147,7 @@ class FluxChecks {
   void sample_media() {
     std::vector<double> edges = faces_;
     edges.insert(edges.begin(), mesh_.position(mesh_.grid.left));
-    edges.push_back(mesh_.position(mesh_.grid.right));
+    edges.push_back(mesh_.position(problem_.setup.reach()));
     for (std::size_t i = 1; i < edges.size(); ++i) {
       const double cells = edges[i] - edges[i - 1];
       const auto points = static_cast<int>(std::min(cells / 3, 32.0));

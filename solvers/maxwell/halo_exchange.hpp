@@ -16,15 +16,16 @@ class HaloExchange {
     if (size == 1) return;
     left_ = model.lattice.walls && rank == 0 ? -1 : (rank + size - 1) % size;
     right_ = model.lattice.walls && rank == size - 1 ? -1 : (rank + 1) % size;
-    buffers_ = {device_, kBuffers * model.fields() * model.ghosts,
+    buffers_ = {device_, kBuffers * model.arrays() * model.ghosts,
                 ranks_.reads_device_memory() ? kernels::Memory::device : kernels::Memory::pinned};
   }
 
   [[nodiscard]] bool has_left() const { return left_ >= 0; }
   [[nodiscard]] bool has_right() const { return right_ >= 0; }
 
-  void start(const Real* state, Index width) {
-    for (int field = 0; field < model_.fields(); ++field) {
+  /// Of the state's first `arrays` arrays.
+  void start(const Real* state, Index width, int arrays) {
+    for (int field = 0; field < arrays; ++field) {
       const Real* cells = state + field * model_.pitch;
       copy(buffer(kToLeft) + field * width, cells, width);
       copy(buffer(kToRight) + field * width, cells + model_.cells - width, width);
@@ -32,12 +33,12 @@ class HaloExchange {
     device_.synchronize();
     ranks_.start_exchange({left_, buffer(kToLeft), buffer(kFromLeft)},
                           {right_, buffer(kToRight), buffer(kFromRight)},
-                          model_.fields() * width * sizeof(Real));
+                          arrays * width * sizeof(Real));
   }
 
-  void finish(Real* state, Index width) {
+  void finish(Real* state, Index width, int arrays) {
     ranks_.finish_exchange();
-    for (int field = 0; field < model_.fields(); ++field) {
+    for (int field = 0; field < arrays; ++field) {
       Real* cells = state + field * model_.pitch;
       if (has_left()) copy(cells - width, buffer(kFromLeft) + field * width, width);
       if (has_right()) copy(cells + model_.cells, buffer(kFromRight) + field * width, width);
@@ -48,7 +49,7 @@ class HaloExchange {
   enum Buffer : std::uint8_t { kToLeft, kToRight, kFromLeft, kFromRight, kBuffers };
 
   [[nodiscard]] Real* buffer(Buffer which) const {
-    return buffers_.data() + which * model_.fields() * model_.ghosts;
+    return buffers_.data() + which * model_.arrays() * model_.ghosts;
   }
   void copy(Real* to, const Real* from, Index count) {
     device_.copy(to, from, count * sizeof(Real));

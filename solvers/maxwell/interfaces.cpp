@@ -99,7 +99,7 @@ class Corrector {
       const auto left = static_cast<double>(mesh.pad);
       const auto right = static_cast<double>(mesh.pad + mesh.grid.cells);
       if (slopes(left, 1)) faces_.insert(faces_.begin(), left);
-      if (slopes(right, -1)) faces_.push_back(right);
+      if (!mesh.moves && slopes(right, -1)) faces_.push_back(right);
       all_faces_ = faces_;
       return;
     }

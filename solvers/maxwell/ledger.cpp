@@ -14,23 +14,29 @@ Index h_at(Index cell) { return 2 * cell + 1; }
 }  // namespace
 
 Ledger::Ledger(const Discretisation& problem, double dt)
-    : form_(energy_form(problem.tableau, problem.context.method.analysis,
+    : problem_(problem),
+      form_(energy_form(problem.tableau, problem.context.method.analysis,
                         problem.context.precision == Precision::double_)),
-      step_(dt / problem.time_unit) {
-  if (!problem.keeps_balance()) return;
-  if (const Index pad = problem.mesh.pad; pad > 0) {
-    add_end(problem, pad, -1);
-    add_end(problem, pad + problem.mesh.grid.cells, 1);
+      step_(dt / problem.time_unit) {}
+
+void Ledger::place(const Mesh& mesh) {
+  outflow_.clear();
+  sources_.clear();
+  near_fields_.clear();
+  if (!problem_.keeps_balance()) return;
+  if (const Index pad = mesh.pad; pad > 0) {
+    add_end(pad, -1);
+    add_end(pad + mesh.grid.cells, 1);
   }
-  add_sources(problem);
+  add_sources(mesh);
   number_columns();
 }
 
 /// The discrete Poynting flux into the cells from `cut` on: the terms of the stencil that join
 /// them to the cells before.
-void Ledger::add_end(const Discretisation& problem, Index cut, double sense) {
-  for (int m = 1; m <= problem.stencil.radius(); ++m) {
-    const double weight = -sense * problem.stencil.scaled_weight(m);
+void Ledger::add_end(Index cut, double sense) {
+  for (int m = 1; m <= problem_.stencil.radius(); ++m) {
+    const double weight = -sense * problem_.stencil.scaled_weight(m);
     for (Index cell = cut; cell < cut + m; ++cell) {
       outflow_.push_back({e_at(cell), h_at(cell - m), weight});
       if (cell - m + 1 < cut) outflow_.push_back({e_at(cell - m + 1), h_at(cell), weight});
@@ -40,20 +46,20 @@ void Ledger::add_end(const Discretisation& problem, Index cut, double sense) {
 
 /// A sheet changes the field around it within a step in a way that no wave does. The method's
 /// residual there is thus of fourth order, and is part of the work that the source does.
-void Ledger::add_sources(const Discretisation& problem) {
-  const Mesh& mesh = problem.mesh;
+void Ledger::add_sources(const Mesh& mesh) {
   const auto is_inside = [&](Index cell) {
     return cell >= mesh.pad && cell < mesh.pad + mesh.grid.cells;
   };
   std::set<Index> near;
-  for (const Source& source : problem.setup.sources) {
+  for (const Source& source : problem_.setup.sources) {
     std::vector<SourceShare>& shares = sources_.emplace_back();
     for (const auto [cell, value] : mesh.weights(source.x, source.is_magnetic)) {
       if (value == 0) continue;
       shares.push_back({source.is_magnetic ? h_at(cell) : e_at(cell),
-                        problem.tap_scale(source) * value, !is_inside(cell)});
+                        problem_.tap_scale(source) * value, !is_inside(cell)});
     }
-    const double reach = problem.stencil.radius() + 0.6;
+    if (shares.empty()) continue;
+    const double reach = problem_.stencil.radius() + 0.6;
     const double at = mesh.position(source.x);
     for (auto cell = static_cast<Index>(std::ceil(at - reach)); cell <= at + reach; ++cell) {
       const Index image = mesh.lattice.node_image(cell).cell;
@@ -61,9 +67,9 @@ void Ledger::add_sources(const Discretisation& problem) {
     }
   }
   for (const Index cell : near) {
-    const MediumSamples medium = problem.interfaces.sample(cell, 1);
+    const MediumSamples medium = problem_.interfaces.sample(mesh.origin + cell, 1);
     near_fields_.push_back({e_at(cell), medium.epsilon[0], 3 * medium.chi3[0]});
-    near_fields_.push_back({h_at(cell), medium.mu[0] / problem.reference_mu, 0});
+    near_fields_.push_back({h_at(cell), medium.mu[0] / problem_.reference_mu, 0});
   }
 }
 
@@ -118,6 +124,7 @@ void Ledger::add_step(const double* samples, const double* currents) {
     lost += step_ * weight * over_stages(mixed, stages, samples + first, row);
   }
   for (Index source = 0; source < std::ssize(sources_); ++source) {
+    if (sources_[source].empty()) continue;
     mix(currents + source, std::ssize(sources_));
     for (const auto& [place, weight, is_outside] : sources_[source]) {
       const double work = -step_ * weight * over_stages(mixed, stages, samples + place, row);

@@ -15,6 +15,8 @@ class Ledger {
  public:
   Ledger(const Discretisation& problem, double dt);
 
+  /// Finds the cells to meter, on the lattice where it now is.
+  void place(const Mesh& mesh);
   /// The lattice cells to meter, in order.
   [[nodiscard]] const std::vector<Index>& cells() const { return cells_; }
 
@@ -53,13 +55,14 @@ class Ledger {
     double quadratic;
   };
 
-  void add_end(const Discretisation& problem, Index cut, double sense);
-  void add_sources(const Discretisation& problem);
+  void add_end(Index cut, double sense);
+  void add_sources(const Mesh& mesh);
   void number_columns();
   /// With RK547's number of stages as a constant, or 0 for any. Short grids feel the difference.
   template <Index Stages>
   void add_step(const double* samples, const double* currents);
 
+  const Discretisation& problem_;
   EnergyForm form_;
   double step_;
   std::vector<Index> cells_;

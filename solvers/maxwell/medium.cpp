@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "solvers/maxwell/dispersion.hpp"
+#include "solvers/panels.hpp"
 
 namespace escrk::solvers::maxwell {
 namespace {
@@ -24,6 +25,9 @@ std::pair<Index, Index> cells_meeting(double from, double to, double offset, Ind
 
 /// Places in Medium::kProperties.
 enum PropertyPlace : std::uint8_t { kEpsilon, kMu, kChi3, kChi2, kConductivity };
+
+/// Beyond this many cells, neither a corrected interface nor a stencil feels a face.
+constexpr Index kFaceReach = 16;
 
 constexpr double kNodeBox = -0.5;
 constexpr double kHalfBox = 0;
@@ -75,10 +79,11 @@ Medium::Medium(const Setup& setup, const Mesh& mesh, int threads)
 /// Sweeps from left to right, keeping the set of layers that cover the current place.
 void Medium::paint(const Setup& setup) {
   const Grid& grid = mesh_.grid;
-  std::vector<std::pair<double, int>> edges{{grid.right, -1}};
+  const double right = setup.horizon();
+  std::vector<std::pair<double, int>> edges{{right, -1}};
   for (int layer = 0; layer < std::ssize(setup.layers); ++layer) {
-    edges.emplace_back(std::clamp(setup.layers[layer].from, grid.left, grid.right), layer);
-    edges.emplace_back(std::clamp(setup.layers[layer].to, grid.left, grid.right), layer);
+    edges.emplace_back(std::clamp(setup.layers[layer].from, grid.left, right), layer);
+    edges.emplace_back(std::clamp(setup.layers[layer].to, grid.left, right), layer);
   }
   std::sort(edges.begin(), edges.end());
 
@@ -97,6 +102,13 @@ void Medium::paint(const Setup& setup) {
     }
     if (layer >= 0 && !covering.insert(layer).second) covering.erase(layer);
   }
+  if (!mesh_.moves) return;
+
+  // Every layer counts, so that a longer run has the same state and the same step. But formulas
+  // hold only as far as the window's absorber comes, and go on flat from there.
+  const double last = setup.reach() + static_cast<double>(mesh_.pad + 2 * kFaceReach) * grid.dx();
+  for (Stretch& stretch : stretches_)
+    stretch.high = std::min(stretch.high, std::max(last, stretch.low + grid.dx()));
 }
 
 Medium::Surveys Medium::survey_stretch(const Stretch& stretch) {
@@ -411,6 +423,34 @@ std::vector<double> Medium::faces() const {
     if (stretch.from >= 0) positions.push_back(stretch.from);
   }
   return positions;
+}
+
+Index Medium::level_until(Index cell) const {
+  const auto position = static_cast<double>(cell);
+  const Stretch& stretch = locate(position).first;
+  const auto is_level = [&](Property property) {
+    const Profile& profile = stretch.material->*property;
+    if (!profile.outline) return profile.constant.has_value();
+    const auto bounds = detail::bounds_on(profile, {stretch.low, stretch.high}, mesh_.grid.dx());
+    return bounds.low == bounds.high;
+  };
+  const double level_from =
+      std::ranges::all_of(kProperties, is_level) ? stretch.from : mesh_.position(stretch.high);
+  if (position < level_from + kFaceReach) return cell;
+  const double end = std::min(stretch.to - kFaceReach, static_cast<double>(mesh_.lattice.cells));
+  return std::max(cell, static_cast<Index>(end));
+}
+
+double Medium::bare_kerr_cells(Index cell) const {
+  double cells = 0;
+  for (const Stretch& stretch : stretches_) {
+    if (stretch.from >= static_cast<double>(cell)) break;
+    const Material& material = *stretch.material;
+    if ((material.chi3.constant != 0.0 || material.chi2.constant != 0.0) &&
+        material.poles.empty() && material.debye.empty())
+      cells += std::min(stretch.to, static_cast<double>(cell)) - std::max(stretch.from, 0.0);
+  }
+  return cells;
 }
 
 }  // namespace escrk::solvers::maxwell

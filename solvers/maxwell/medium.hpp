@@ -86,6 +86,11 @@ class Medium {
   [[nodiscard]] bool is_thin_at(double position) const;
   /// The positions of the interfaces, ascending.
   [[nodiscard]] std::vector<double> faces() const;
+  /// The cells from `cell` up to the result are all alike, and far from any face. The result is
+  /// `cell` itself where that is in doubt.
+  [[nodiscard]] Index level_until(Index cell) const;
+  /// How many of the cells before `cell` are nonlinear and have no dispersion.
+  [[nodiscard]] double bare_kerr_cells(Index cell) const;
 
  private:
   static constexpr std::array kProperties{&Material::epsilon, &Material::mu, &Material::chi3,

@@ -18,14 +18,34 @@ struct Mesh {
       : grid(setup.grid),
         pad(setup.absorbers.cells),
         lattice{grid.cells + 2 * pad, setup.boundary != Boundary::periodic},
-        weight_radius(std::max(setup.order / 2, 2)) {}
+        weight_radius(std::max(setup.order / 2, 2)),
+        moves(setup.moving_window.has_value()) {}
+
+  /// The lattice of a moving window that has come this many cells.
+  [[nodiscard]] Mesh moved_to(Index cells) const {
+    Mesh moved = *this;
+    moved.origin = cells;
+    return moved;
+  }
+  /// The lattice that the medium lies on: this one, and all that a moving window could come to.
+  [[nodiscard]] Mesh track() const {
+    Mesh whole = *this;
+    if (moves) whole.lattice.cells += MovingWindow::kLongestPath;
+    return whole;
+  }
 
   /// Positions count cells from node 0 of the lattice.
   [[nodiscard]] double x(double position) const {
-    return grid.x(position - static_cast<double>(pad));
+    return grid.x(position - static_cast<double>(pad - origin));
   }
   [[nodiscard]] double position(double x) const {
-    return grid.position(x) + static_cast<double>(pad);
+    return grid.position(x) + static_cast<double>(pad - origin);
+  }
+  /// Whether a place that a case may name is in the domain now.
+  [[nodiscard]] bool holds(double x) const {
+    constexpr double kRounding = 1e-9;
+    const double cells = position(x) - static_cast<double>(pad);
+    return !moves || (cells >= 0 && cells <= static_cast<double>(grid.cells) + kRounding);
   }
 
   /// The first and last rank also take what a thick absorber has beyond the usual cells. So the
@@ -47,9 +67,14 @@ struct Mesh {
 
   /// Lagrange weights that read E (or with `half`, H) at x, to the stencil's order or at least the
   /// fourth. They also spread a sheet over nodes with the right moments. Points beyond the ends are
-  /// folded back.
+  /// folded back. A place beyond the absorbers of a moving window has none.
   [[nodiscard]] std::vector<Weight> weights(double x, bool half) const {
-    const double at = position(x) - (half ? 0.5 : 0);
+    const double at = position(x);
+    const bool is_beyond = moves && (at <= 0 || at >= static_cast<double>(lattice.cells));
+    return is_beyond ? std::vector<Weight>{} : weights_at(at, half);
+  }
+  [[nodiscard]] std::vector<Weight> weights_at(double place, bool half) const {
+    const double at = place - (half ? 0.5 : 0);
     const double base = std::floor(at);
     std::vector<Weight> result;
     for (int k = 1 - weight_radius; k <= weight_radius; ++k) {
@@ -68,6 +93,8 @@ struct Mesh {
   Index pad;  ///< the cells of each absorber, which lies outside the domain and ends at a wall
   kernels::maxwell::Lattice lattice;
   int weight_radius;
+  bool moves;
+  Index origin = 0;  ///< the cells that a moving window has come
 };
 
 }  // namespace escrk::solvers::maxwell

@@ -1,9 +1,14 @@
+#include <fmt/core.h>
+
 #include <algorithm>
+#include <optional>
 
 #include "solvers/last_action.hpp"
 #include "solvers/maxwell/flux.hpp"
 #include "solvers/maxwell/source_currents.hpp"
 #include "solvers/maxwell/warnings.hpp"
+#include "solvers/maxwell/window_schedule.hpp"
+#include "solvers/step_limit.hpp"
 
 namespace escrk::solvers::maxwell {
 namespace {
@@ -76,6 +81,7 @@ class MaxwellProblem final : public Problem {
                    setup.window.crop({"x_half", units("m")}, mesh.grid, 0.5, mesh.grid.cells)};
     layout.fields = {field_on({"E", units("V/m")}, layout, 0, 0, mesh.pad),
                      field_on({"H", units("A/m")}, layout, 1, 1, mesh.pad, 1 / problem_.impedance)};
+    layout.moves = mesh.moves;
     layout.invariants = {{"energy", units("J/m^2")}};
     for (const Probe& probe : setup.probes) layout.probes.push_back(probe.name);
     return layout;
@@ -99,23 +105,30 @@ class MaxwellProblem final : public Problem {
   /// L^2 is bounded by the 2x2 matrix that couples the fastest grid mode to the highest pole.
   [[nodiscard]] Spectrum spectrum() const override {
     const Setup& setup = problem_.setup;
-    const Extremes extremes = problem_.context.ranks.reduce(scan(), Extremes::merge);
+    if (!extremes_) extremes_ = problem_.context.ranks.reduce(scan(), Extremes::merge);
+    const Extremes& extremes = *extremes_;
     const double stencil = problem_.stencil.norm() * setup.units.c / setup.grid.dx();
     const double wave = stencil * stencil * extremes.speed_squared + extremes.coupling_squared;
     const double pole = extremes.resonance * extremes.resonance;
     const double off_diagonal = std::sqrt(extremes.coupling_squared) * extremes.resonance;
+    // A moving window's absorbers pass through every medium.
+    const double absorbers = setup.moving_window
+                                 ? absorber_peak_loss(problem_.mesh.pad) * setup.units.c /
+                                       setup.grid.dx() * std::sqrt(extremes.speed_squared)
+                                 : std::max(problem_.peak_loss(false), problem_.peak_loss(true));
     return {std::sqrt((wave + pole) / 2 + std::hypot((wave - pole) / 2, off_diagonal)),
-            std::max(extremes.damping, extremes.relaxation + std::max(problem_.peak_loss(false),
-                                                                      problem_.peak_loss(true)))};
+            std::max(extremes.damping, extremes.relaxation + absorbers)};
   }
 
   bool average_interfaces() override {
     const bool changes = problem_.interfaces.is_corrected();
-    problem_.interfaces = Interfaces(problem_.medium, problem_.mesh);
+    problem_.interfaces = Interfaces(problem_.medium, problem_.mesh.track());
+    extremes_.reset();
     return changes;
   }
 
   [[nodiscard]] std::vector<std::string> warnings(double dt, Index steps) const override {
+    if (problem_.setup.moving_window) require_stable_path(dt);
     std::vector<std::string> found = setup_warnings(problem_, dt, dt * static_cast<double>(steps));
     if (problem_.medium.has(Response::relaxation)) check_stiffness(problem_, spectrum(), found);
     return found;
@@ -125,8 +138,12 @@ class MaxwellProblem final : public Problem {
 
   [[nodiscard]] double driven_until(double end, double dt, double share) const override {
     double last = 0;
-    for (const Source& source : problem_.setup.sources)
-      last = std::max(last, last_action(source.current, end, dt, share));
+    const auto& window = problem_.setup.moving_window;
+    for (const Source& source : problem_.setup.sources) {
+      const double left_behind =
+          window ? WindowSchedule(*window, problem_.mesh, dt).stay_of(source.x, end).to : end;
+      last = std::max(last, std::min(last_action(source.current, end, dt, share), left_behind));
+    }
     return last;
   }
 
@@ -169,7 +186,7 @@ class MaxwellProblem final : public Problem {
     const double field = 1.25 * source_amplitude(problem_, setup.end);
     double softening = 0;
     const auto look_at = [&](const Material& material, double place) {
-      const double x = std::clamp(place, setup.grid.left, setup.grid.right);
+      const double x = std::clamp(place, setup.grid.left, setup.reach());
       softening =
           std::max(softening, (2 * std::abs(material.chi2(x)) - 3 * material.chi3(x) * field) *
                                   field / material.epsilon(x));
@@ -182,52 +199,79 @@ class MaxwellProblem final : public Problem {
     return 0.85 * limit * std::sqrt(std::max(1 - softening, 0.1));
   }
 
+  /// A run that is extended keeps its step, but takes the window further into a graded medium.
+  void require_stable_path(double dt) const {
+    const Context& context = problem_.context;
+    const StepLimit limit =
+        step_limit(context.method, spectrum(), problem_.setup.end, context.precision);
+    if (limit.by_growth || dt <= limit.largest * (1 + 1e-8)) return;
+    throw BadSetting(
+        "time.end",
+        fmt::format("time.end takes the window into a medium that needs dt <= {:.6g}, but this "
+                    "run's step is {:.6g}; start a new run with this end",
+                    limit.largest, dt));
+  }
+
+  /// This rank's share of the cells.
   [[nodiscard]] Extremes scan() const {
+    const Index end = problem_.share.first + (traits().scans_cells ? problem_.share.count : 1);
+    Extremes extremes;
+    for (Index first = problem_.share.first; first < end; first += kPieceCells)
+      extremes = Extremes::merge(extremes, scan(first, std::min(kPieceCells, end - first)));
+
+    // Ahead of a moving window, one look at each level stretch is enough.
+    constexpr Index kLook = 256;
+    const Communicator& ranks = problem_.context.ranks;
+    const Index track_end = problem_.mesh.track().lattice.cells;
+    for (Index first = problem_.mesh.lattice.cells, look = 0; first < track_end; ++look) {
+      if (look % ranks.size() == ranks.rank())
+        extremes = Extremes::merge(extremes, scan(first, kLook));
+      first = std::max(first + kLook, problem_.medium.level_until(first + kLook - 1));
+    }
+    return extremes;
+  }
+
+  [[nodiscard]] Extremes scan(Index first, Index count) const {
     const Medium& medium = problem_.medium;
     const int radius = problem_.stencil.radius();
-    const Index end = problem_.share.first + (traits().scans_cells ? problem_.share.count : 1);
-    const bool defocusing = medium.may_defocus();
-
     Extremes extremes;
-    for (Index first = problem_.share.first; first < end; first += kPieceCells) {
-      const Index count = std::min(kPieceCells, end - first);
-      MediumSamples cells = problem_.interfaces.sample(first - radius, count + 2 * radius);
-      const std::vector<double> dips = problem_.interfaces.dips(first, count);
-      if (defocusing) {  // a negative chi3 speeds waves up
-        problem_.sample_initial(problem_.setup.initial_e, first, count, 0, [&](Index i, double e) {
-          cells.epsilon[radius + i] += 3 * std::min(cells.chi3[radius + i], 0.0) * e * e -
-                                       2 * std::abs(cells.chi2[radius + i] * e);
-        });
-      }
-      for (Index i = radius; i < radius + count; ++i) {
-        const double epsilon = cells.epsilon[i];
-        if (epsilon <= 0)
-          throw std::runtime_error(std::string("at t = 0: ") +
-                                   (medium.has_chi2() ? kQuadraticFailure : kDefocusingFailure));
-        const double mu = *std::min_element(&cells.mu[i - radius], &cells.mu[i + radius]);
-        Extremes here{1 / ((epsilon + dips[i - radius]) * mu)};
-        double own_rate = 0;
-        for (int slot = 0; slot < cells.slots; ++slot) {
-          const Pole& pole = cells.poles[i * cells.slots + slot];
-          const double omega = Discretisation::angular(pole.frequency);
-          if (pole.response == Response::relaxation) {
-            here.relaxation += omega * pole.strength / epsilon;
-            own_rate = std::max(own_rate, omega);
-            continue;
-          }
-          if (pole.response == Response::lorentz)
-            here.coupling_squared += pole.strength * omega * omega / epsilon;
-          here.resonance = std::max(here.resonance, omega);
-          here.damping = std::max(here.damping, Discretisation::angular(pole.damping));
+    MediumSamples cells = problem_.interfaces.sample(first - radius, count + 2 * radius);
+    const std::vector<double> dips = problem_.interfaces.dips(first, count);
+    if (medium.may_defocus()) {  // a negative chi3 speeds waves up
+      problem_.sample_initial(problem_.setup.initial_e, first, count, 0, [&](Index i, double e) {
+        cells.epsilon[radius + i] += 3 * std::min(cells.chi3[radius + i], 0.0) * e * e -
+                                     2 * std::abs(cells.chi2[radius + i] * e);
+      });
+    }
+    for (Index i = radius; i < radius + count; ++i) {
+      const double epsilon = cells.epsilon[i];
+      if (epsilon <= 0)
+        throw std::runtime_error(std::string("at t = 0: ") +
+                                 (medium.has_chi2() ? kQuadraticFailure : kDefocusingFailure));
+      const double mu = *std::min_element(&cells.mu[i - radius], &cells.mu[i + radius]);
+      Extremes here{1 / ((epsilon + dips[i - radius]) * mu)};
+      double own_rate = 0;
+      for (int slot = 0; slot < cells.slots; ++slot) {
+        const Pole& pole = cells.poles[i * cells.slots + slot];
+        const double omega = Discretisation::angular(pole.frequency);
+        if (pole.response == Response::relaxation) {
+          here.relaxation += omega * pole.strength / epsilon;
+          own_rate = std::max(own_rate, omega);
+          continue;
         }
-        here.relaxation += own_rate;
-        extremes = Extremes::merge(extremes, here);
+        if (pole.response == Response::lorentz)
+          here.coupling_squared += pole.strength * omega * omega / epsilon;
+        here.resonance = std::max(here.resonance, omega);
+        here.damping = std::max(here.damping, Discretisation::angular(pole.damping));
       }
+      here.relaxation += own_rate;
+      extremes = Extremes::merge(extremes, here);
     }
     return extremes;
   }
 
   Discretisation problem_;
+  mutable std::optional<Extremes> extremes_;
 };
 
 }  // namespace

@@ -106,7 +106,28 @@ struct Absorbers {
   double needed = 0;  ///< the thickness that the media at the ends call for
 };
 
+/// The grid follows a pulse to the right. All else stays where it is.
+struct MovingWindow {
+  /// How far ahead anything may lie, in cells. Places there still resolve 1e-5 of a cell.
+  static constexpr Index kLongestPath = Index{1} << 34;
+
+  double speed = 0;
+  double start = 0;
+
+  [[nodiscard]] double distance(double time) const { return speed * greater(time - start, 0.0); }
+};
+
 struct Setup {
+  /// The farthest x that the domain comes to in this run.
+  [[nodiscard]] double reach() const {
+    return moving_window ? grid.right + moving_window->distance(end) : grid.right;
+  }
+  /// The farthest x at which a layer, a source or a probe may lie.
+  [[nodiscard]] double horizon() const {
+    return moving_window ? grid.x(static_cast<double>(grid.cells + MovingWindow::kLongestPath))
+                         : grid.right;
+  }
+
   Units units;
   Grid grid;
   Boundary boundary = Boundary::periodic;
@@ -125,6 +146,7 @@ struct Setup {
   double end = 0;
   Window window;
   kernels::maxwell::Path path = kernels::maxwell::Path::fused;
+  std::optional<MovingWindow> moving_window;
 };
 
 std::unique_ptr<Problem> make_problem(Setup setup, const Context& context);

@@ -1,14 +1,13 @@
 #include <algorithm>
-#include <bit>
+#include <optional>
 
-#include "solvers/maxwell/device_model.hpp"
-#include "solvers/maxwell/halo_exchange.hpp"
+#include "solvers/maxwell/frame.hpp"
 #include "solvers/maxwell/initial_state.hpp"
 #include "solvers/maxwell/ledger.hpp"
 #include "solvers/maxwell/probes.hpp"
-#include "solvers/maxwell/sample_rows.hpp"
 #include "solvers/maxwell/source_currents.hpp"
 #include "solvers/maxwell/warnings.hpp"
+#include "solvers/maxwell/window_schedule.hpp"
 
 namespace escrk::solvers::maxwell {
 namespace {
@@ -28,24 +27,12 @@ class MaxwellSimulation final : public Simulation {
         sources_(problem, dt),
         probes_(problem, dt),
         ledger_(problem, dt),
-        model_(problem, dt, probes_.cells(), ledger_.cells()),
-        kernels_(device_.make_maxwell(*model_, problem.setup.path)),
-        halos_(problem.context, *model_),
-        states_{{device_, model_->arrays() * model_->pitch},
-                {device_, model_->arrays() * model_->pitch}},
-        batch_steps_(steps_per_batch()),
-        currents_(batch_steps_ * model_->stage_count * model_->sources),
-        device_currents_(device_, std::ssize(currents_)),
-        probe_rows_(problem.context, batch_steps_, 2 * model_->probes.columns),
-        meter_rows_(problem.context, batch_steps_, meter_values_per_step()),
         ripple_limits_(ripple_limits(problem)),
         source_amplitude_(source_amplitude(problem, problem.setup.end)) {
-    // A halo comes from the next rank alone, and all ranks make the same visits.
-    const Index room =
-        ranks_.size() == 1 ? model_->ghosts : std::min(model_->ghosts, model_->cells - 1);
-    int steps = kernels_->visit_steps();
-    while (steps > 1 && kernels_->halo(steps) > room) --steps;
-    visit_steps_ = -ranks_.greatest(-steps);
+    if (const auto& window = problem.setup.moving_window)
+      schedule_.emplace(*window, problem.mesh, dt);
+    build_frame();
+    for (Array<Real>& state : states_) state = {device_, model_->arrays() * model_->pitch};
   }
 
   void set_initial_state() override {
@@ -81,7 +68,7 @@ class MaxwellSimulation final : public Simulation {
       // The right wall's E, always zero, is the first ghost cell.
       const Index wall = field == 0 && model_->lattice.walls ? 1 : 0;
       arrays.push_back({now() + field * model_->pitch, model_->offset,
-                        model_->cells + (halos_.has_right() ? 0 : wall),
+                        model_->cells + (frame_->has_right_neighbour() ? 0 : wall),
                         model_->lattice.cells + wall});
     }
     return arrays;
@@ -94,21 +81,23 @@ class MaxwellSimulation final : public Simulation {
         model_->lattice.cells / ranks_.size() * model_->pairs() >= kLargeGrid && !device_.is_gpu();
     Index done = 0;
     for (bool stopped = false; done < count && !stopped;) {
-      const Index batch = std::min(batch_steps_ - (step + done) % batch_steps_, count - done);
+      const Index longest = frame_->batch_steps();
+      const Index batch = std::min(longest - (step + done) % longest, count - done);
       load_currents(step + done, batch);
       Index taken = 0;
-      for (Index visits = divide_up(batch, visit_steps_); visits > 0; --visits) {
+      for (Index visits = divide_up(batch, frame_->visit_steps()); visits > 0; --visits) {
         const auto steps = static_cast<int>(divide_up(batch - taken, visits));
-        visit(taken, steps, large ? &stop : nullptr);
+        frame_->visit(now(), next(), taken, steps, large ? &stop : nullptr);
         stopped = large && ranks_.any(stop);
         if (stopped) break;
         std::swap(states_[0], states_[1]);
         taken += steps;
       }
-      probes_.add(probe_rows_.collect(taken));
-      ledger_.add(meter_rows_.collect(taken), currents_);
+      probes_.add(frame_->probe_samples(taken));
+      ledger_.add(frame_->meter_samples(taken), currents_);
       done += taken;
       if (taken > 0 && (step + done) % kLongestBatch == 0) drain_heat();
+      if (schedule_) move_window(schedule_->origin_at(step + done));
     }
     device_.synchronize();
     steps_ = static_cast<double>(step + done);
@@ -118,8 +107,12 @@ class MaxwellSimulation final : public Simulation {
   }
 
   std::vector<double> invariants() override {
-    if (!energy_) energy_ = energy_unit() * sum({Density::energy}, survey().density);
+    if (!energy_) energy_ = energy_unit() * sum({Density::energy}, domain(), survey().density);
     return {*energy_};
+  }
+
+  [[nodiscard]] double origin() const override {
+    return static_cast<double>(origin_) * problem_.mesh.grid.dx();
   }
 
   Exchange exchange() override {
@@ -146,14 +139,18 @@ class MaxwellSimulation final : public Simulation {
     drained_heat_ = values.at(5);
     peak_field_ = values.at(6);
     steps_ = values.at(7);
+    if (!schedule_) return;
+    origin_ = schedule_->origin_at(static_cast<Index>(steps_));
+    build_frame();
   }
 
   /// Of a uniform medium.
   [[nodiscard]] Cost cost() const override {
     const double stages = model_->stage_count;
     const double terms = nonzero_weights(problem_.context.method.tableau);
-    const double passes = problem_.setup.path == kernels::maxwell::Path::fused ? 2.0 / visit_steps_
-                                                                               : 2 * stages + terms;
+    const double passes = problem_.setup.path == kernels::maxwell::Path::fused
+                              ? 2.0 / frame_->visit_steps()
+                              : 2 * stages + terms;
     return {stages * (2 * (model_->stencil.order - 1) + (model_->nonlinear ? 2 : 1)) + 2 * terms,
             model_->nonlinear ? stages : 0, passes * 2 * sizeof(Real)};
   }
@@ -175,50 +172,36 @@ class MaxwellSimulation final : public Simulation {
     // Ripples count against the strongest field of the run, even before it comes or after it has
     // gone.
     peak_field_ = std::max({peak_field_, found.field, source_amplitude_});
-    if (found.ripple <= ripple_limits_.ripple * peak_field_ &&
-        found.shock <= ripple_limits_.shock * peak_field_ && !has_weak_shock(found))
-      return {};
-    return {"",
-            {"the field is not resolved: it has ripples at the scale of the grid (a Kerr shock, or "
-             "too few cells per wavelength). The energy can look perfect all the same; refine the "
-             "grid"}};
-  }
-
-  void sample_probes() override {
-    for (const auto [cell, column] :
-         device_.download(model_->probes.entries, model_->probes.count)) {
-      for (int field = 0; field < 2; ++field) {
-        device_.copy(probe_rows_.row(0) + 2 * column + field, now() + field * model_->pitch + cell,
-                     sizeof(Real));
-      }
+    Health health;
+    if (found.ripple > ripple_limits_.ripple * peak_field_ ||
+        found.shock > ripple_limits_.shock * peak_field_ || has_weak_shock(found)) {
+      health.warnings.emplace_back(
+          "the field is not resolved: it has ripples at the scale of the grid (a Kerr shock, or "
+          "too few cells per wavelength). The energy can look perfect all the same; refine the "
+          "grid");
     }
-    probes_.add(probe_rows_.collect(1));
+    // What a window loses counts against the pulse as it is now, unless next to none is left.
+    constexpr double kRemnant = 0.01;
+    if (auto& watch = probes_.watch())
+      watch->report(std::max(found.field, kRemnant * peak_field_), health.warnings);
+    return health;
   }
 
+  void sample_probes() override { probes_.add(frame_->probe(now())); }
   std::vector<double> take_probe_samples() override { return probes_.take(); }
   std::span<const std::unique_ptr<Monitor>> monitors() override { return probes_.monitors(); }
 
  private:
   static constexpr Index kLongestBatch = 256;
 
-  [[nodiscard]] Index meter_values_per_step() const {
-    return Index{2} * model_->meters.columns * (model_->stage_count + 1);
-  }
-
-  /// Source currents go to the device, and samples come back, this many steps at a time.
-  [[nodiscard]] Index steps_per_batch() const {
-    constexpr Index kMostValues = Index{1} << 20;
-    const Index steps =
-        std::clamp<Index>(kMostValues / (meter_values_per_step() + 1), 1, kLongestBatch);
-    return static_cast<Index>(std::bit_floor(static_cast<std::uint64_t>(steps)));
-  }
-
   /// A front breaks once its rate of steepening, times the time that it has spent in a Kerr medium,
-  /// reaches 1. In an open domain that time is at most one crossing of the medium.
+  /// reaches 1. In an open domain that time is at most one crossing of the medium, including what a
+  /// moving window has left behind.
   [[nodiscard]] bool has_weak_shock(const Survey& found) const {
     const double courant = dt_ / problem_.time_unit * problem_.stencil.scale();
     const double travelled = steps_ * courant * found.speed;
-    const double cells = problem_.mesh.pad > 0 ? std::min(travelled, found.kerr_cells)
+    const double behind = origin_ > 0 ? problem_.medium.bare_kerr_cells(origin_) : 0;
+    const double cells = problem_.mesh.pad > 0 ? std::min(travelled, found.kerr_cells + behind)
                                                : travelled * found.kerr_cells /
                                                      static_cast<double>(problem_.mesh.grid.cells);
     return found.steepening * cells > 2;
@@ -228,64 +211,84 @@ class MaxwellSimulation final : public Simulation {
     return problem_.setup.units.eps0() * problem_.mesh.grid.dx();
   }
   [[nodiscard]] Real* now() const { return states_[0].data() + model_->ghosts; }
+  [[nodiscard]] Real* next() const { return states_[1].data() + model_->ghosts; }
+  [[nodiscard]] Share domain() const { return {0, problem_.mesh.grid.cells}; }
 
   const Survey& survey() {
     if (!survey_)
-      survey_ = ranks_.reduce(kernels_->survey(now()), kernels::maxwell::MergeSurveys{});
+      survey_ =
+          ranks_.reduce(frame_->cell_kernels().survey(now()), kernels::maxwell::MergeSurveys{});
     return *survey_;
   }
 
-  /// Over the domain, without the absorbers. `largest` bounds the terms.
-  double sum(Density density, std::optional<double> largest = std::nullopt) {
+  double sum(Density density) { return sum(density, domain()); }
+  /// Over cells of the domain, which is without the absorbers. `largest` bounds the terms.
+  double sum(Density density, Share cells, std::optional<double> largest = std::nullopt) {
     const auto local = [&](Index cell) {
       return std::clamp<Index>(cell - model_->offset, 0, model_->cells);
     };
-    const Index first = local(problem_.mesh.pad);
-    const Index last = local(problem_.mesh.pad + problem_.mesh.grid.cells);
+    const Index first = local(problem_.mesh.pad + cells.first);
+    const Index last = local(problem_.mesh.pad + cells.first + cells.count);
     if (!largest)
-      largest = ranks_.reduce(kernels_->largest(density, now(), first, last), kernels::Greater{});
+      largest = ranks_.reduce(frame_->cell_kernels().largest(density, now(), first, last),
+                              kernels::Greater{});
     if (!std::isfinite(*largest)) return *largest;
     const kernels::FixedPointScale scale(*largest);
-    return scale.value(
-        ranks_.reduce(kernels_->sum(density, now(), first, last, scale), kernels::Plus{}));
+    return scale.value(ranks_.reduce(frame_->cell_kernels().sum(density, now(), first, last, scale),
+                                     kernels::Plus{}));
   }
 
   /// In single precision, a cell's heat would in time grow too large to take another step's.
   void drain_heat() {
     if (!model_->has_heat) return;
     drained_heat_ += sum({Density::heat, dt_ / problem_.time_unit});
-    kernels_->clear_heat(now());
-  }
-
-  /// Cells away from the cuts step while the halos travel.
-  void visit(Index first_step, int steps, const std::atomic<bool>* abandon) {
-    const int halo = kernels_->halo(steps);
-    const auto step_cells = [&](Index first, Index last) {
-      if (first >= last) return;
-      kernels_->advance(
-          {now(), states_[1].data() + model_->ghosts, first, last, steps,
-           device_currents_.data() + first_step * model_->stage_count * model_->sources,
-           probe_rows_.row(first_step), meter_rows_.row(first_step)},
-          abandon);
-    };
-    kernels_->fill_ghosts(now(), halo, !halos_.has_left(), !halos_.has_right());
-    if (ranks_.size() == 1) return step_cells(0, model_->cells);
-
-    const Index inner_first = halos_.has_left() ? halo : 0;
-    const Index inner_last = std::max(inner_first, model_->cells - (halos_.has_right() ? halo : 0));
-    halos_.start(now(), halo);
-    step_cells(inner_first, inner_last);
-    halos_.finish(now(), halo);
-    step_cells(0, inner_first);
-    step_cells(inner_last, model_->cells);
+    frame_->cell_kernels().clear_heat(now());
   }
 
   void load_currents(Index first_step, Index steps) {
+    currents_.resize(steps * model_->stage_count * model_->sources);
     if (currents_.empty()) return;
     sources_.fill(first_step, steps, currents_);
-    rounded_currents_.assign(currents_.begin(),
-                             currents_.begin() + steps * model_->stage_count * model_->sources);
-    device_.upload(device_currents_.data(), rounded_currents_);
+    frame_->load_currents(currents_);
+  }
+
+  void build_frame() {
+    const Mesh mesh = problem_.mesh.moved_to(origin_);
+    probes_.place(mesh);
+    ledger_.place(mesh);
+    frame_.reset();
+    frame_.emplace(problem_, mesh, dt_, probes_.cells(), ledger_.cells(),
+                   schedule_ ? schedule_->period() : kLongestBatch);
+    model_ = &frame_->model();
+  }
+
+  /// The energy and the heat in the cells that the domain gives up are lost. The cells that it
+  /// takes from the absorber ahead bring a little back.
+  void move_window(Index origin) {
+    const Index jump = origin - origin_;
+    if (jump == 0) return;
+    const Index cells = problem_.mesh.grid.cells;
+    const Index traded = std::min(jump, cells);
+    book({0, traded}, 1);
+    for (Index left = jump; left > 0; std::swap(states_[0], states_[1]))
+      left -= frame_->shift(now(), next(), left);
+    const bool keeps_frame = problem_.is_featureless(origin_, origin);
+    origin_ = origin;
+    if (!keeps_frame) {
+      build_frame();
+      // Kernels leave the poles' arrays alone where there are no poles, so both states need zeros.
+      device_.copy(states_[1].data(), states_[0].data(), states_[0].size() * sizeof(Real));
+    }
+    book({cells - traded, traded}, -1);
+  }
+
+  /// Enters some of the domain's cells as leaving it (+1), or as joining it (-1).
+  void book(Share cells, double sense) {
+    ledger_.sums.lost += sense * sum({Density::energy}, cells);
+    if (!model_->has_heat) return;
+    const double step = dt_ / problem_.time_unit;
+    drained_heat_ +=
+        sense * (sum({Density::heat, step}, cells) + sum({Density::heat_ends, step}, cells));
   }
 
   const Discretisation& problem_;
@@ -295,17 +298,12 @@ class MaxwellSimulation final : public Simulation {
   SourceCurrents sources_;
   Probes probes_;
   Ledger ledger_;
-  DeviceModel<Real> model_;
-  std::unique_ptr<kernels::maxwell::Kernels<Real>> kernels_;
-  HaloExchange<Real> halos_;
+  std::optional<WindowSchedule> schedule_;
+  Index origin_ = 0;  ///< the cells that the window has come
+  std::optional<Frame<Real>> frame_;
+  const kernels::maxwell::Model<Real>* model_ = nullptr;  ///< the frame's
   Array<Real> states_[2];  ///< the present one, and room for the next
-  Index batch_steps_;
-  int visit_steps_ = 1;
   std::vector<double> currents_;
-  std::vector<Real> rounded_currents_;
-  Array<Real> device_currents_;
-  SampleRows<Real> probe_rows_;
-  SampleRows<Real> meter_rows_;
   std::optional<Survey> survey_;
   std::optional<double> energy_;
   double drained_heat_ = 0;

@@ -14,6 +14,10 @@ std::vector<std::string> setup_warnings(const Discretisation& problem, double dt
 /// The largest |E| that any source radiates up to the time `end`.
 double source_amplitude(const Discretisation& problem, double end);
 
+/// Says what a moving window will miss.
+void check_window(const Discretisation& problem, double dt, double end,
+                  std::vector<std::string>& warnings);
+
 /// Says what fast relaxations cost.
 void check_stiffness(const Discretisation& problem, Spectrum spectrum,
                      std::vector<std::string>& warnings);
