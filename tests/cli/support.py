@@ -46,6 +46,35 @@ flux = [{ name = "front", x = -1.2, frequencies = { from = 0.5, to = 1.5, count 
 time = { end = 120, dt = 0.01, until_decayed = 1e-10 }
 """
 
+# A moving window, which meets every kind of term, a source, a probe and a flux on its way.
+WINDOW = """
+problem = "maxwell"
+units = "natural"
+grid = { domain = [-12, 8], cells = 800, boundary = "absorbing" }
+window = { speed = 0.67, start = 1 }
+medium = { epsilon = 2.25, chi3 = 0.001 }
+initial = { E = "exp(-x^2) * sin(6*x)", direction = "right" }
+source = [{ x = 20.01, direction = "right", current = "exp(-(t - 32)^2) * sin(4*t)" }]
+probe = [{ name = "ahead", x = 26.003 }]
+flux = [{ name = "ahead", x = 25, frequencies = { from = 0.4, to = 0.9, count = 6 } }]
+time = { end = 64, dt = 0.015625 }
+
+[[layer]]
+from = 14.003
+to = 17.3
+epsilon = 1.9
+mu = 1.05
+chi2 = 0.005
+poles = [{ strength = 0.3, frequency = 4, damping = 0.5 }]
+debye = [{ strength = 0.05, time = 0.3 }]
+
+[[layer]]
+from = 30
+to = 1000
+conductivity = 0.002
+raman = { fraction = 0.3, frequency = 0.1, damping = 0.02 }
+"""
+
 # Long enough to interrupt.
 LONG_CELLS, LONG_STEPS = (3000, 2000) if IS_SANITIZED else (20000, 8000)
 LONG = (

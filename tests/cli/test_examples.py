@@ -10,6 +10,7 @@ from support import EXAMPLES, IS_SANITIZED, contents, escrk, settings
 CPU = ("--backend", "cpu")
 # Where an example sets its steps, twice the cells need this many times more.
 STEP_FACTORS = {"nls": 4, "kdv": 8}
+LONG_RUNS = ("fused-silica", "moving-window")
 
 
 def resampled(values, points, onto):
@@ -25,7 +26,7 @@ def resampled(values, points, onto):
 def changes_on_twice_the_cells(case, problem, cells, steps):
     """Of each field at the end, and of each probe's trace."""
     finer = settings(grid__cells=2 * cells, output__snapshots=2)
-    if case.stem == "fused-silica":  # the one long run, which this halves
+    if case.stem in LONG_RUNS:  # which this halves
         finer += settings(precision="single")
     if re.search(r"^steps =", case.read_text(), re.M):
         finer += settings(time__steps=STEP_FACTORS.get(problem, 2) * steps)
@@ -37,7 +38,9 @@ def changes_on_twice_the_cells(case, problem, cells, steps):
     changes = {}
     for name, values in coarse.items():
         if name in ("E", "u", "v"):
-            found, expected = values[-1], resampled(fine[name][-1], fine["x"], coarse["x"])
+            x, fine_x = (one["x"] + one.get("origin", [0])[-1] for one in (coarse, fine))
+            shared = (x >= fine_x[0]) & (x <= fine_x[-1]) if "origin" in fine else slice(None)
+            found, expected = values[-1][shared], resampled(fine[name][-1], fine_x, x[shared])
         elif name.startswith("probes/") and name.endswith("/E"):
             t = name[:-1] + "t"
             found, expected = values, resampled(fine[name], fine[t], coarse[t])
@@ -49,7 +52,7 @@ def changes_on_twice_the_cells(case, problem, cells, steps):
 
 @pytest.mark.parametrize("case", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_example_runs_without_a_warning_and_is_resolved(case):
-    if IS_SANITIZED and case.stem == "fused-silica":
+    if IS_SANITIZED and case.stem in LONG_RUNS:
         pytest.skip("takes minutes under sanitizers")
     result = escrk("run", case, *CPU)
     assert "energy" in result.stdout

@@ -14,6 +14,7 @@ from support import (
     EXAMPLES,
     LONG,
     SLAB,
+    WINDOW,
     assert_same_bits,
     escrk,
     report,
@@ -232,3 +233,13 @@ def test_a_build_without_mpi_refuses_several_ranks():
     shutil.copy(ESCRK, "bin")
     result = escrk("run", write_case(), program="bin/escrk", launcher=ranks(2), status=2)
     assert result.stderr.count("this build has no MPI") == 1 and not Path("case.h5").exists()
+
+
+@pytest.mark.parametrize(
+    ("count", "variant"),
+    [(2, []), (3, settings(window__speed=9, grid__cells=40, time__dt=0.1, precision="single"))],
+)
+def test_a_moving_window_has_the_same_bits_on_any_ranks(count, variant):
+    escrk("run", write_case(WINDOW), *CPU, *variant, "-o", "alone.h5")
+    escrk("run", "case.toml", *CPU, *variant, launcher=ranks(count))
+    assert_same_bits("case.h5", "alone.h5")
