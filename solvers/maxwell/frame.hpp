@@ -28,7 +28,7 @@ class Frame {
         kernels_(device_.make_maxwell(*model_, problem.setup.path)),
         halos_(problem.context, *model_),
         batch_steps_(steps_per_batch(longest_batch)),
-        visit_steps_(steps_per_visit()),
+        visit_steps_(steps_per_visit(mesh)),
         fewest_cells_(ranks_.reduce(model_->cells, [](Index a, Index b) { return lesser(a, b); })),
         probe_rows_(problem.context, batch_steps_, 2 * model_->probes.columns),
         meter_rows_(problem.context, batch_steps_, meter_values_per_step()),
@@ -120,10 +120,16 @@ class Frame {
   }
 
   /// A halo comes from the next rank alone, and all ranks make the same visits.
-  [[nodiscard]] int steps_per_visit() const {
+  [[nodiscard]] int steps_per_visit(const Mesh& mesh) const {
     const Index room =
         ranks_.size() == 1 ? model_->ghosts : std::min(model_->ghosts, model_->cells - 1);
     int steps = kernels_->visit_steps();
+    // A window is short, and its absorbers make steps dear, so long visits lose more by their halos
+    // than they save.
+    constexpr int kShortVisit = 4;
+    const bool is_short = mesh.moves && !device_.is_gpu();
+    while (is_short && steps > kShortVisit && 16 * kernels_->halo(steps) > model_->cells)
+      steps /= 2;
     while (steps > 1 && kernels_->halo(steps) > room) --steps;
     return -ranks_.greatest(-steps);
   }
