@@ -78,7 +78,7 @@ class Case {
   double until_decayed_ = 0;
   OutputSettings output_;
   std::unique_ptr<solvers::Problem> problem_;
-  solvers::Traits traits_;
+  mutable solvers::Traits traits_;  ///< planning the steps may change the interfaces
   solvers::Layout layout_;
 };
 

@@ -69,6 +69,7 @@ bool Case::fits_with_averages(StepPlan& plan) const {
       "interfaces allow dt = {}",
       rounded_down(plan.limit.largest)));
   rule.set("average");
+  traits_ = problem_->traits();
   plan.spectrum = problem_->spectrum();
   plan.limit = solvers::step_limit(context_.method, plan.spectrum, end_, context_.precision);
   return allows(plan.limit, plan.dt);

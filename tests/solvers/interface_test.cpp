@@ -181,5 +181,21 @@ TEST(Interfaces, APeriodicDomainHasNoSpecialPlace) {
   EXPECT_LT(largest_difference(found, expected), 1e-9);
 }
 
+/// A corrected face spreads each pole by a cell, so that one cell holds both.
+TEST(Interfaces, FallingBackOnAveragesFreesThePolesRoom) {
+  const std::string text = R"toml(
+    problem = "maxwell"
+    units = "natural"
+    grid = { domain = [0, 100], cells = 100 }
+    layer = [{ from = 20.5, to = 50.5, poles = [{ strength = 9, frequency = 0.2 }] },
+             { from = 50.5, to = 80.5, poles = [{ strength = 8, frequency = 0.21 }] }]
+    time = { end = 0.756, steps = 1 })toml";
+  for (const auto& [steps, poles] : {std::pair{"time.steps=1", 1}, {"time.steps=2", 2}}) {
+    const Experiment run(make_case(text, {steps}), cpu());
+    EXPECT_EQ(run.problem().traits().values_per_cell, 2 + 2 * poles);
+    EXPECT_EQ(std::ssize(run.simulation().state()), 2 + 2 * poles);
+  }
+}
+
 }  // namespace
 }  // namespace escrk::testing
