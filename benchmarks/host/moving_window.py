@@ -51,7 +51,17 @@ def run(program: Path, moves: bool) -> Run:
     text = EXAMPLE.read_text()
     if not moves:
         text = re.sub(r"\[window\].*?\n\n", "", text, flags=re.S)
-    command = [str(program), "run", "case.toml", "--backend", "cpu", "--threads", "1", "--json", "-q"]
+    command = [
+        str(program),
+        "run",
+        "case.toml",
+        "--backend",
+        "cpu",
+        "--threads",
+        "1",
+        "--json",
+        "-q",
+    ]
     for setting in (
         f"constants.length={LENGTH}",
         f"grid.domain=[{left}, {right}]",

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "solvers/maxwell/dispersion.hpp"
+
 namespace escrk::solvers::maxwell {
 namespace {
 
@@ -30,14 +32,22 @@ double decay_length(const Material& material, double x, double c) {
   return length;
 }
 
-const Material& material_at_end(const Setup& setup, bool right) {
-  const auto found =
-      std::find_if(setup.layers.rbegin(), setup.layers.rend(), [&](const Layer& layer) {
-        const double rounding = 1e-9 * setup.grid.dx();
-        return right ? layer.to >= setup.grid.right - rounding
-                     : layer.from <= setup.grid.left + rounding;
-      });
-  return found == setup.layers.rend() ? setup.medium : found->material;
+/// Sets which absorbers are stretched, and how thick they need to be.
+void allow_for_stop_bands(Setup& setup) {
+  const Grid& grid = setup.grid;
+  Absorbers& absorbers = setup.absorbers;
+  const double rounding = 1e-9 * grid.dx();  // by which a layer may miss an end
+  for (const bool right : {false, true}) {
+    const double inside =
+        right ? std::nextafter(grid.right - rounding, grid.left) : grid.left + rounding;
+    const Material& material = material_at(setup, inside);
+    const double x = right ? grid.right : grid.left;
+    const double length = decay_length(material, x, setup.units.c);
+    if (length == 0) continue;
+    absorbers.is_stretched[right ? 1 : 0] = true;
+    absorbers.needed = std::max(
+        absorbers.needed, (material.chi3(x) == 0 ? kDecayLengths : kKerrDecayLengths) * length);
+  }
 }
 
 }  // namespace
@@ -48,17 +58,8 @@ void design_absorbers(Setup& setup, Scheme scheme) {
   absorbers.cells = kAbsorberCells;
   if (scheme == Scheme::version_1) return;
 
+  if (!setup.moving_window) allow_for_stop_bands(setup);
   const Grid& grid = setup.grid;
-  for (const bool right : {false, true}) {
-    if (setup.moving_window) break;
-    const Material& material = material_at_end(setup, right);
-    const double x = right ? grid.right : grid.left;
-    const double length = decay_length(material, x, setup.units.c);
-    if (length == 0) continue;
-    absorbers.is_stretched[right ? 1 : 0] = true;
-    absorbers.needed = std::max(
-        absorbers.needed, (material.chi3(x) == 0 ? kDecayLengths : kKerrDecayLengths) * length);
-  }
   const double thickness = absorbers.thickness.value_or(
       std::min(absorbers.needed, kMostDomains * (grid.right - grid.left)));
   constexpr double kMostCells = 1e14;

@@ -116,6 +116,7 @@ class Medium {
   [[nodiscard]] Surveys survey_stretch(const Stretch& stretch);
   [[nodiscard]] bool has_seam() const;
   void close_ends();
+  static Pole conduction_pole(const Units& units, double dx);
   /// With the strengths that go with these values of chi3 and of the conductivity.
   [[nodiscard]] std::vector<Pole> poles_of(const Material& material, double chi3,
                                            double conductivity) const;

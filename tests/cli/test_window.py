@@ -109,7 +109,9 @@ def test_the_pulse_in_silica_follows_the_sellmeier_formula():
     assert not warnings
     t, found = data["probes/deep/t"], data["probes/deep/E"]
     s = 2 * np.sqrt(np.log(2)) * (t - 20e-15) / 5e-15
-    spectrum = np.fft.rfft(2e9 * np.exp(-(s**2) / 2) * np.cos(2 * np.pi * C / 800e-9 * (t - 20e-15)))
+    spectrum = np.fft.rfft(
+        2e9 * np.exp(-(s**2) / 2) * np.cos(2 * np.pi * C / 800e-9 * (t - 20e-15))
+    )
     f = np.fft.rfftfreq(len(t), t[1])
     lit = (f > 6e13) & (f < 9e14)
     squared = (C / f[lit] * 1e6) ** 2
