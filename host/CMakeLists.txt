@@ -9,13 +9,16 @@ configure_file(version.hpp.in ${generated}/version.hpp)
 
 # Everything but the GPU back end. A program links this with escrk_gpu, or the tests' emulation.
 file(GLOB sources CONFIGURE_DEPENDS case/*.cpp commands/*.cpp materials/*.cpp run/*.cpp study/*.cpp)
+file(GLOB yee_sources CONFIGURE_DEPENDS case/yee/*.cpp)
+list(APPEND sources ${yee_sources})
 add_library(escrk_host STATIC console.cpp machine.cpp report.cpp mpi/launch.cpp ${sources})
 target_link_libraries(escrk_host PUBLIC escrk_solvers escrk_io nlohmann_json::nlohmann_json)
 
 target_compile_options(escrk_host PRIVATE $<$<CONFIG:Release>:-O1>)  # nothing here is hot
 
 if(ESCRK_HAS_CUDA)
-  add_library(escrk_gpu_objects OBJECT ../kernels/cuda/device.cu ../solvers/systems/gpu.cu)
+  add_library(escrk_gpu_objects OBJECT ../kernels/cuda/device.cu ../kernels/cuda/yee.cu
+    ../solvers/systems/gpu.cu)
   target_link_libraries(escrk_gpu_objects PRIVATE escrk_cuda_options)
   set_target_properties(escrk_gpu_objects PROPERTIES
     CUDA_COMPILER_LAUNCHER "${PROJECT_SOURCE_DIR}/cmake/keep-ptxas-report;${ESCRK_CACHED}")

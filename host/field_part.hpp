@@ -1,8 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <vector>
 
-#include "solvers/problem.hpp"
+#include "solvers/profile.hpp"
 
 namespace escrk::host {
 
@@ -38,5 +39,20 @@ struct FieldPart {
   solvers::StateArray array_;
   Precision precision_;
 };
+
+/// Hands over this rank's points of any field, in the user's units and the run's precision.
+inline void read_field(const solvers::Context& context, solvers::Simulation& simulation,
+                       const solvers::Field& field, const solvers::PieceVisitor& take) {
+  if (field.array == solvers::Field::kComputed) return simulation.compute_field(field, take);
+  const Index element = bytes_of(context.precision);
+  const FieldPart part(field, simulation.state(), context.precision);
+  const kernels::Array<char> piece(context.device,
+                                   std::min(part.count, solvers::kPieceCells) * element);
+  for (Index done = 0; done < part.count; done += solvers::kPieceCells) {
+    const Index size = std::min(solvers::kPieceCells, part.count - done);
+    context.device.copy(part.gather(done, size, piece.data()));
+    take(part.first + done, size, context.device.download(piece.data(), size * element).data());
+  }
+}
 
 }  // namespace escrk::host

@@ -1,5 +1,6 @@
 // Takes the place of the CUDA sources in a build without the toolkit.
 #include "kernels/cuda/device.hpp"
+#include "kernels/yee/kernels.hpp"
 #include "solvers/systems/system.hpp"
 
 namespace escrk {
@@ -20,6 +21,13 @@ kernels::cuda::GpuId kernels::cuda::current_gpu() { refuse(); }
 std::unique_ptr<kernels::Device> kernels::cuda::open_device(int /*ordinal*/, int /*threads*/) {
   refuse();
 }
+
+template <class Real>
+std::unique_ptr<kernels::yee::Kernels<Real>> kernels::yee::make_cuda_kernels(int /*dimensions*/) {
+  refuse();
+}
+template std::unique_ptr<kernels::yee::Kernels<float>> kernels::yee::make_cuda_kernels(int);
+template std::unique_ptr<kernels::yee::Kernels<double>> kernels::yee::make_cuda_kernels(int);
 
 std::unique_ptr<solvers::Simulation> solvers::systems::simulate_on_gpu(const Setup& /*setup*/,
                                                                        const Context& /*context*/,

@@ -34,6 +34,7 @@ class Entry {
 
   [[nodiscard]] bool is_text() const;
   [[nodiscard]] bool is_table() const;
+  [[nodiscard]] bool is_list() const;
   [[nodiscard]] bool is_from_command_line() const;
 
   /// Finite. A formula without variables, such as "2*pi", counts.

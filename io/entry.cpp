@@ -100,6 +100,8 @@ void Entry::allow(const std::vector<std::string>& keys) const {
 }
 
 bool Entry::is_text() const { return *this && Document::node(*this)->is_string(); }
+bool Entry::is_list() const { return *this && Document::node(*this)->is_array(); }
+
 bool Entry::is_table() const { return *this && Document::node(*this)->is_table(); }
 
 bool Entry::is_from_command_line() const {

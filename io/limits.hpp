@@ -19,6 +19,7 @@ inline constexpr std::int64_t kCells = std::int64_t{1} << 44;
 inline constexpr std::int64_t kSteps = std::int64_t{1} << 48;
 inline constexpr std::int64_t kSnapshots = 100'000'000;
 inline constexpr std::int64_t kLayers = 100'000;
+inline constexpr std::int64_t kObjects = 100'000;
 inline constexpr std::int64_t kPoles = 16;
 inline constexpr std::int64_t kSources = 1000;
 inline constexpr std::int64_t kProbes = 1000;

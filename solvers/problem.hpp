@@ -1,6 +1,7 @@
 // What the driver knows of a problem: named arrays that step in time.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <functional>
 #include <limits>
@@ -24,7 +25,10 @@ struct BadSetting : std::invalid_argument {
   std::string key;
 };
 
-/// Evenly spaced coordinates: origin + (first + k stride) spacing, for k < size.
+/// x, y and z. Those that a problem lacks are 0.
+using Point = std::array<double, 3>;
+
+/// Coordinates for k < size: those listed, or else origin + (first + k stride) spacing.
 struct Axis {
   Quantity quantity;
   double origin;
@@ -32,14 +36,19 @@ struct Axis {
   double first;
   Index stride;
   Index size;
+  std::vector<double> listed;
 
   [[nodiscard]] double at(Index k) const {
+    if (!listed.empty()) return listed[k];
     return origin + (first + static_cast<double>(k * stride)) * spacing;
   }
 };
 
 /// A field as users see it: `scale` times elements first + k stride, k < count, of a state array.
 struct Field {
+  /// In place of an array, for a field that Simulation::compute_field finds by its `first`.
+  static constexpr int kComputed = -1;
+
   Quantity quantity;
   std::vector<int> axes;
   int array;
@@ -47,6 +56,7 @@ struct Field {
   Index stride;
   Index count;
   double scale;
+  bool is_in_snapshots = true;
 };
 
 struct Layout {
@@ -57,6 +67,9 @@ struct Layout {
   std::vector<Quantity> invariants;  ///< energy first
   std::vector<std::string> probes;   ///< each records every field
   bool moves = false;                ///< whether the grid moves along the first axis
+  /// Sums over the steps, which are stored once, times the step. Their names are paths, as are
+  /// those of their axes.
+  std::vector<Field> transforms;
 };
 
 /// This rank's share of a state array: elements [first, first + count) of `total`.
@@ -65,6 +78,17 @@ struct StateArray {
   Index first;
   Index count;
   Index total;
+};
+
+/// Takes, or fills, elements [first, first + count) of a whole array. They are on the host.
+using PieceVisitor = std::function<void(Index first, Index count, void* values)>;
+
+/// A state array that is not laid out plainly on the device. Both functions go through this rank's
+/// share, in pieces of bounded size.
+struct PackedArray {
+  Index total;
+  std::function<void(const PieceVisitor&)> read;
+  std::function<void(const PieceVisitor&)> write;
 };
 
 /// Empty where all is well.
@@ -98,7 +122,7 @@ inline double nonzero_weights(const Tableau& tableau) {
   return count;
 }
 
-/// All calls but `state`, `origin`, `cost` and `monitors` are collective.
+/// All calls are collective but those for the state, its fields, `origin`, `cost` and `monitors`.
 class Simulation {
  public:
   virtual ~Simulation() = default;
@@ -106,6 +130,10 @@ class Simulation {
   virtual void set_initial_state() = 0;
   /// Everything that later steps depend on. Valid until the next `advance`.
   virtual std::vector<StateArray> state() = 0;
+  /// The rest of it. Once all is written, `restore_tallies` must follow.
+  virtual std::vector<PackedArray> packed_state() { return {}; }
+  /// Hands over this rank's share of a field that is Field::kComputed.
+  virtual void compute_field(const Field& /*field*/, const PieceVisitor& /*take*/) {}
   /// Takes steps [step, step + count), or fewer once `stop` is set, and returns how many.
   virtual Index advance(Index step, Index count, const std::atomic<bool>& stop) = 0;
   virtual std::vector<double> invariants() = 0;
@@ -142,6 +170,7 @@ struct Spectrum {
 
 struct Traits {
   Index cells = 1;
+  std::vector<Index> shape;  ///< the cells along each axis, if there are several
   Index values_per_cell = 2;
   bool scans_cells = true;  ///< whether finding the spectrum visits every cell
   bool nonlinear = false;

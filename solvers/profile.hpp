@@ -39,15 +39,25 @@ struct Outline {
   std::function<Bounds(const std::array<Span, 2>& box, int axis, double spacing)> bounds;
 };
 
-/// A function of one variable. Copies may run on different threads at once.
+/// A function of one variable, or of a point in space. Copies may run on different threads at once.
 struct Profile {
   Profile(double value = 0) : constant(value) {}  // NOLINT(google-explicit-constructor)
   explicit Profile(std::function<double(double)> f) : function(std::move(f)) {}
 
   double operator()(double x) const { return constant ? *constant : function(x); }
+  [[nodiscard]] double at(const Point& point) const {
+    return in_space ? in_space(point) : (*this)(point[0]);
+  }
+  /// Passes each value that it gives from now on through map(value, point).
+  template <class Map>
+  void filter(Map map) {
+    if (in_space) in_space = [map, inner = in_space](const Point& p) { return map(inner(p), p); };
+    if (function) function = [map, inner = function](double x) { return map(inner(x), Point{x}); };
+  }
 
   std::optional<double> constant;
   std::function<double(double)> function;
+  std::function<double(const Point&)> in_space;  ///< in place of `function`, if y or z matters
   // With one of these, features.hpp can tell what lies between samples.
   Outline outline;                                   ///< of a formula
   std::shared_ptr<const std::vector<double>> knots;  ///< of a table: where its rows are, ascending
@@ -57,7 +67,7 @@ struct Profile {
 inline Profile rescaled(Profile f, double factor, double offset) {
   const auto map = [=](double value) { return factor * (value + offset); };
   if (f.constant) return map(*f.constant);
-  f.function = [map, inner = f.function](double x) { return map(inner(x)); };
+  f.filter([map](double value, const Point&) { return map(value); });
   if (!f.outline) return f;
   f.outline.value = [map, inner = f.outline.value](double x, double y) { return map(inner(x, y)); };
   f.outline.bounds = [map, factor, inner = f.outline.bounds](const auto&... place) {

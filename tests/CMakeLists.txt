@@ -25,7 +25,7 @@ endif()
 
 if(ESCRK_FUZZ)
   # Coverage guides the fuzzer through what reads and checks input.
-  foreach(target escrk_io escrk_host escrk_solvers escrk_methods)
+  foreach(target escrk_io escrk_host escrk_solvers escrk_yee escrk_methods)
     target_compile_options(${target} PRIVATE -fsanitize=fuzzer-no-link)
   endforeach()
   add_executable(escrk_fuzzer fuzz/fuzzer.cpp)

@@ -28,7 +28,7 @@ std::vector<Registration> registrations() {
   std::vector<Registration> all{
       {"maxwell",
        {"units", "length_unit", "grid", "medium", "layer", "source", "probe", "flux", "window",
-        "solver"},
+        "object", "dft", "solver"},
        "RK547",
        {},
        true,
@@ -116,6 +116,8 @@ Case::Case(io::CaseFile file, kernels::Device& device, solvers::Communicator& ra
   const io::Entry output = root["output"];
   Keys output_keys{"file", "snapshots", "checkpoints", "checkpoint_seconds"};
   if (registration.has_grid) output_keys.insert(output_keys.end(), {"crop", "stride"});
+  if (name_ == "maxwell" && dimensions_of(root) > 1)
+    output_keys.insert(output_keys.end(), {"plane", "components"});
   output.allow(output_keys);
   output_ = {output["snapshots"].otherwise(Index{11}).count(0, io::limits::kSnapshots),
              output["checkpoints"].otherwise(true).flag(),
@@ -148,7 +150,8 @@ double Case::memory() const {
   double points = 0;  // a GPU keeps a copy of each snapshot while it leaves
   if (context_.device.is_gpu() && output_.snapshots > 0) {
     for (const solvers::Field& field : layout_.fields)
-      points += static_cast<double>(field.count) / context_.ranks.size();
+      if (field.array != solvers::Field::kComputed)
+        points += static_cast<double>(field.count) / context_.ranks.size();
   }
   return problem_->memory() + points * static_cast<double>(bytes_of(context_.precision));
 }

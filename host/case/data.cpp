@@ -51,7 +51,9 @@ void read_series_keys(const io::Entry& column, const io::Entry& scale, io::Serie
 
 io::DataChoice read_data_choice(const io::Entry& entry, const std::string& problem, bool in_time) {
   const std::string key = entry.name().substr(entry.name().rfind('.') + 1);
-  io::DataChoice choice{{key, si_unit_of(problem, key)}};
+  const bool is_component =
+      problem == "maxwell" && key.size() == 2 && (key[0] == 'E' || key[0] == 'H');
+  io::DataChoice choice{{key, si_unit_of(problem, is_component ? key.substr(0, 1) : key)}};
   if (in_time) choice.x = {"t", "s"};
   read_series_keys(entry["column"], entry["scale"], choice.values);
   read_series_keys(entry["x"], entry["x_scale"], choice.x);

@@ -54,6 +54,10 @@ double frequency_of_wave(const solvers::maxwell::Setup& setup, const Oscillation
 
 }  // namespace
 
+double frequency_of(const solvers::Profile& signal, double end, double resolved) {
+  return oscillation_of(signal, {0, end}, resolved).cycles;
+}
+
 std::vector<Light> find_light(const solvers::maxwell::Setup& setup) {
   const solvers::Grid& grid = setup.grid;
   std::vector<Light> found;
@@ -63,9 +67,8 @@ std::vector<Light> find_light(const solvers::maxwell::Setup& setup) {
       found.push_back(
           {fmt::format("source[{}].pulse", i), source.pulse->frequency, source.pulse->bandwidth});
     } else {
-      found.push_back(
-          {fmt::format("source[{}].current", i),
-           oscillation_of(source.current, {0, setup.end}, grid.dx() / setup.units.c).cycles, 0});
+      found.push_back({fmt::format("source[{}].current", i),
+                       frequency_of(source.current, setup.end, grid.dx() / setup.units.c), 0});
     }
   }
   if (!setup.starts_from_data) {  // of which a rank has only its part

@@ -14,6 +14,10 @@ struct Light {
   double bandwidth;  ///< at half the spectral intensity; 0 if it is not known
 };
 
+/// The root mean square frequency of a signal up to the time `end`, or 0. `resolved` is the
+/// shortest time that matters.
+double frequency_of(const solvers::Profile& signal, double end, double resolved);
+
 /// Of the sources, and then of an initial field that is a formula.
 std::vector<Light> find_light(const solvers::maxwell::Setup& setup);
 

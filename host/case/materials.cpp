@@ -124,7 +124,7 @@ void check_raman(const io::Entry& section, maxwell::Material& material) {
   if (chi3.constant) {
     check(*chi3.constant);
   } else {
-    chi3.function = [check, inner = chi3.function](double x) { return check(inner(x)); };
+    chi3.filter([check](double value, const solvers::Point&) { return check(value); });
   }
 }
 
@@ -177,15 +177,24 @@ maxwell::Material MaterialReader::read_section(const io::Entry& section, io::Int
   return material;
 }
 
-void MaterialReader::read_media(maxwell::Setup& setup) {
-  const solvers::Grid& grid = setup.grid;
+maxwell::Material MaterialReader::read_medium(io::Interval extent) {
   const io::Entry medium = reader_.root["medium"];
   medium.allow(with_material_keys({}));
   if (!medium["material"] && !medium["epsilon"]) medium["epsilon"].set(1.0);
   if (!medium["mu"]) medium["mu"].set(1.0);
   if (!medium["n2"] && !medium["chi3"]) medium["chi3"].set(0.0);
-  setup.medium = read_section(medium, {grid.left, setup.reach()}, {});
+  return read_section(medium, extent, {});
+}
 
+maxwell::Material MaterialReader::read_part(const io::Entry& section, std::vector<std::string> keys,
+                                            io::Interval extent, const maxwell::Material& medium) {
+  section.allow(with_material_keys(std::move(keys)));
+  return read_section(section, extent, medium);
+}
+
+void MaterialReader::read_media(maxwell::Setup& setup) {
+  const solvers::Grid& grid = setup.grid;
+  setup.medium = read_medium({grid.left, setup.reach()});
   const std::vector<std::string> layer_keys = with_material_keys({"from", "to"});
   for (const io::Entry& layer : reader_.root["layer"].items(io::limits::kLayers)) {
     layer.allow(layer_keys);
@@ -247,13 +256,22 @@ void MaterialReader::convert(const NonlinearIndex& index, const std::vector<Ligh
   refuse_vanishing(reader_, entry, material.chi3);
 }
 
-void MaterialReader::adapt_to_light(maxwell::Setup& setup) const {
+bool MaterialReader::needs_light() const {
   const auto has_n2 = [](const NonlinearIndex& index) { return index.n2.has_value(); };
-  const bool needs_light = named_.any() || std::ranges::any_of(indices_, has_n2);
-  const std::vector<Light> light = needs_light ? find_light(setup) : std::vector<Light>{};
+  return named_.any() || std::ranges::any_of(indices_, has_n2);
+}
+
+void MaterialReader::adapt_to_light(maxwell::Setup& setup) const {
+  std::vector<maxwell::Material*> materials{&setup.medium};
+  for (maxwell::Layer& layer : setup.layers) materials.push_back(&layer.material);
+  adapt(needs_light() ? find_light(setup) : std::vector<Light>{}, materials);
+}
+
+void MaterialReader::adapt(const std::vector<Light>& light,
+                           const std::vector<maxwell::Material*>& materials) const {
   named_.check(light);
   for (std::size_t i = 0; i < indices_.size(); ++i) {
-    maxwell::Material& material = i == 0 ? setup.medium : setup.layers[i - 1].material;
+    maxwell::Material& material = *materials[i];
     convert(indices_[i], light, material);
     check_raman(indices_[i].section, material);
     if (indices_[i].section["raman"] && material.raman.fraction > 0 &&

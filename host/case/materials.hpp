@@ -1,7 +1,8 @@
-// The [medium] and the [[layer]]s of a Maxwell case.
+// The [medium] and the [[layer]]s or [[object]]s of a Maxwell case.
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "host/case/named_materials.hpp"
@@ -18,6 +19,17 @@ class MaterialReader {
   /// Needs the sources and the initial field too. Turns n2 into chi3, and warns of materials that
   /// do not hold for this light.
   void adapt_to_light(solvers::maxwell::Setup& setup) const;
+
+  // The same in steps, for more dimensions. An `extent` is along x.
+  solvers::maxwell::Material read_medium(io::Interval extent);
+  /// `keys` are those that say where the part is.
+  solvers::maxwell::Material read_part(const io::Entry& section, std::vector<std::string> keys,
+                                       io::Interval extent,
+                                       const solvers::maxwell::Material& medium);
+  [[nodiscard]] bool needs_light() const;
+  /// `materials` are in the order in which they were read.
+  void adapt(const std::vector<Light>& light,
+             const std::vector<solvers::maxwell::Material*>& materials) const;
 
  private:
   /// What a section says about n2, or inherits.

@@ -3,6 +3,7 @@
 #include "host/case/moving_window.hpp"
 #include "host/case/reader.hpp"
 #include "host/case/sources.hpp"
+#include "host/case/yee/readers.hpp"
 #include "solvers/maxwell/setup.hpp"
 
 namespace escrk::host {
@@ -25,7 +26,12 @@ void read_initial(const Reader& reader, maxwell::Setup& setup) {
 }  // namespace
 
 std::unique_ptr<solvers::Problem> read_maxwell(const Reader& reader) {
+  if (reader.dimensions > 1) return read_yee(reader);
   const io::Entry& root = reader.root;
+  for (const char* section : {"object", "dft"}) {
+    if (root[section])
+      root[section].fail("needs two or three dimensions, with a range for each in grid.domain");
+  }
   const io::Entry grid = root["grid"];
   grid.allow({"domain", "cells", "boundary", "absorber", "order", "interfaces"});
   root["solver"].allow({"path"});

@@ -11,7 +11,6 @@
 #include "io/limits.hpp"
 
 namespace escrk::host {
-namespace {
 
 std::string group_name(const io::Entry& entry, const char* kind, std::set<std::string>& taken) {
   std::string name = entry.text();
@@ -47,8 +46,6 @@ std::vector<double> read_frequencies(const io::Entry& entry) {
   frequencies.push_back(to);
   return frequencies;
 }
-
-}  // namespace
 
 void read_probes(const Reader& reader, solvers::maxwell::Setup& setup) {
   std::set<std::string> names;

@@ -15,16 +15,6 @@ namespace {
 
 using solvers::Profile;
 
-io::Interval interval(const io::Entry& entry) {
-  const std::vector<io::Entry> ends = entry.items(io::limits::kCaseValues);
-  if (ends.size() != 2)
-    entry.fail(entry ? "must be [left, right]" : "is missing; it needs [left, right]");
-  const io::Interval result{ends[0].number(), ends[1].number()};
-  if (result.from >= result.to) entry.fail("its left end must come first");
-  if (!std::isfinite(result.to - result.from)) entry.fail("its length is not finite");
-  return result;
-}
-
 Profile from_formula(const io::Entry& entry, const std::string& variable) {
   if (!entry.is_text()) return entry.formula({variable})();
   const Reader::Checked checked{entry, {variable}};
@@ -32,6 +22,13 @@ Profile from_formula(const io::Entry& entry, const std::string& variable) {
   Profile profile(checked);
   profile.outline = checked.outline();
   return profile;
+}
+
+std::string describe(const solvers::Point& point, int axes) {
+  std::string text = fmt::format("x = {:.9g}", point[0]);
+  for (int axis = 1; axis < axes; ++axis)
+    text += fmt::format(", {} = {:.9g}", "xyz"[axis], point[axis]);
+  return text;
 }
 
 void refuse_to_lose(const io::Entry& entry, const Profile& profile, io::Interval needed) {
@@ -46,10 +43,40 @@ void refuse_to_lose(const io::Entry& entry, const Profile& profile, io::Interval
 
 }  // namespace
 
+int dimensions_of(const io::Entry& root) {
+  const io::Entry domain = root["grid"]["domain"];
+  if (!domain.is_list()) return 1;
+  const std::vector<io::Entry> items = domain.items(io::limits::kCaseValues);
+  if (items.empty() || !items[0].is_list()) return 1;
+  if (items.size() != 2 && items.size() != 3)
+    domain.fail("must be [left, right], or two or three such ranges in a list");
+  return static_cast<int>(items.size());
+}
+
+io::Interval read_interval(const io::Entry& entry) {
+  const std::vector<io::Entry> ends = entry.items(io::limits::kCaseValues);
+  if (ends.size() != 2)
+    entry.fail(entry ? "must be [left, right]" : "is missing; it needs [left, right]");
+  const io::Interval result{ends[0].number(), ends[1].number()};
+  if (result.from >= result.to) entry.fail("its left end must come first");
+  if (!std::isfinite(result.to - result.from)) entry.fail("its length is not finite");
+  return result;
+}
+
+solvers::Grid read_grid(const io::Entry& domain, const io::Entry& cells, Index most_cells) {
+  const auto [from, to] = read_interval(domain);
+  const solvers::Grid grid{from, to, cells.count(1, most_cells)};
+  const double farthest = std::max(std::abs(from), std::abs(to));
+  if (grid.dx() < 1e-100 || farthest + grid.dx() / 4 == farthest)
+    cells.fail("makes cells too small to tell apart in this domain");
+  return grid;
+}
+
 Reader::Reader(const io::CaseFile& file, const solvers::Context& context, Inputs& inputs,
                double end)
     : context(context),
       root(file.root()),
+      dimensions(dimensions_of(root)),
       folder(file.path().parent_path()),
       inputs(inputs),
       data_(file, context, inputs),
@@ -78,21 +105,15 @@ double Reader::Checked::operator()(double first, double second) const {
 }
 
 solvers::Grid Reader::grid() const {
-  const io::Interval domain = interval(root["grid"]["domain"]);
-  const solvers::Grid grid{domain.from, domain.to,
-                           root["grid"]["cells"].count(1, io::limits::kCells)};
-  const double farthest = std::max(std::abs(domain.from), std::abs(domain.to));
-  if (grid.dx() < 1e-100 || farthest + grid.dx() / 4 == farthest) {
-    root["grid"]["cells"].fail("makes cells too small to tell apart in this domain");
-  }
-  return grid;
+  if (dimensions > 1) root["grid"]["domain"].fail("only maxwell has more than one dimension");
+  return read_grid(root["grid"]["domain"], root["grid"]["cells"], io::limits::kCells);
 }
 
 solvers::Window Reader::window() const {
   const io::Entry output = root["output"];
   solvers::Window window;
   if (output["crop"]) {
-    const io::Interval crop = interval(output["crop"]);
+    const io::Interval crop = read_interval(output["crop"]);
     window = {crop.from, crop.to};
   }
   if (output["stride"]) window.stride = output["stride"].count(1, io::limits::kCells);
@@ -108,21 +129,38 @@ double Reader::position(const io::Entry& entry, const solvers::Grid& grid) {
 }
 
 Profile Reader::material(const io::Entry& entry, io::Interval needed, Sign sign) const {
-  Profile profile = entry.is_table() ? data_.material(entry, needed) : from_formula(entry, "x");
-  if (sign == any && context.precision == Precision::single) refuse_to_lose(entry, profile, needed);
-  if (sign == any) return profile;
+  Profile profile = entry.is_table() ? data_.material(entry, needed) : in_space(entry);
+  if (sign == any && !profile.in_space && context.precision == Precision::single)
+    refuse_to_lose(entry, profile, needed);
+  if (sign == any || sign == field) return profile;
   if (profile.constant) return sign == positive ? entry.positive() : entry.not_negative();
-  profile.function = [entry, sign, function = profile.function](double x) {
-    const double value = function(x);
+  profile.filter([entry, sign, axes = profile.in_space ? dimensions : 1](
+                     double value, const solvers::Point& point) {
     if (sign == positive ? value > 0 : value >= 0) return value;
-    entry.fail(fmt::format("must {}, but is {:.6g} at x = {:.9g}",
-                           sign == positive ? "be positive" : "not be negative", value, x));
-  };
+    entry.fail(fmt::format("must {}, but is {:.6g} at {}",
+                           sign == positive ? "be positive" : "not be negative", value,
+                           describe(point, axes)));
+  });
   return profile;
 }
 
 Profile Reader::initial(const io::Entry& entry, const solvers::Grid& grid) const {
   return entry.is_table() ? data_.initial(entry, grid) : from_formula(entry.otherwise(0.0), "x");
+}
+
+Profile Reader::in_space(const io::Entry& entry) const {
+  if (dimensions == 1 || !entry.is_text()) return from_formula(entry, "x");
+  std::vector<std::string> variables{"x", "y", "z"};
+  variables.resize(dimensions);
+  const io::Formula formula = entry.formula(variables);
+  if (!formula.uses("y") && !formula.uses("z")) return from_formula(entry, "x");
+  Profile profile(std::function<double(double)>{});
+  profile.in_space = [entry, formula, axes = dimensions](const solvers::Point& point) {
+    const double value = formula.at(point);
+    if (std::isfinite(value)) return value;
+    entry.fail("is not finite at " + describe(point, axes));
+  };
+  return profile;
 }
 
 Profile Reader::in_time(const io::Entry& entry) const {

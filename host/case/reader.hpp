@@ -5,9 +5,15 @@
 
 namespace escrk::host {
 
+/// How many ranges grid.domain has.
+int dimensions_of(const io::Entry& root);
+/// [left, right]
+io::Interval read_interval(const io::Entry& entry);
+solvers::Grid read_grid(const io::Entry& domain, const io::Entry& cells, Index most_cells);
+
 class Reader {
  public:
-  enum Sign : std::uint8_t { any, not_negative, positive };
+  enum Sign : std::uint8_t { any, not_negative, positive, field };  ///< a field may also be faint
 
   Reader(const io::CaseFile& file, const solvers::Context& context, Inputs& inputs, double end);
 
@@ -16,11 +22,13 @@ class Reader {
   /// Within the grid, ends included.
   static double position(const io::Entry& entry, const solvers::Grid& grid);
 
-  /// A number, a formula in x, or data that cover `needed`.
+  /// A number, a formula in the coordinates, or data that cover `needed` along x.
   [[nodiscard]] solvers::Profile material(const io::Entry& entry, io::Interval needed,
                                           Sign sign) const;
   /// The same, but this rank reads only its own part of a dataset.
   [[nodiscard]] solvers::Profile initial(const io::Entry& entry, const solvers::Grid& grid) const;
+  /// A number, or a formula in x and y, and in three dimensions z.
+  [[nodiscard]] solvers::Profile in_space(const io::Entry& entry) const;
   /// A number, a formula in t, or a trace that is zero outside its rows.
   [[nodiscard]] solvers::Profile in_time(const io::Entry& entry) const;
 
@@ -40,6 +48,7 @@ class Reader {
 
   const solvers::Context& context;
   io::Entry root;
+  int dimensions;
   std::filesystem::path folder;  ///< where the case's files are
   Inputs& inputs;
 

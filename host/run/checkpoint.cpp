@@ -33,20 +33,34 @@ struct Payload {
   std::uint64_t checksum = 0;
 };
 
-/// Calls move(on the device, on the host, offset in the file) for each bounded piece of this rank's
-/// state. The payload is the whole arrays, one after another.
-template <class Move>
-Payload move_state(const solvers::Context& context, solvers::Simulation& simulation, Move move) {
+/// Moves this rank's state to or from a file, in bounded pieces. The payload is the whole arrays,
+/// one after another.
+Payload move_state(const solvers::Context& context, solvers::Simulation& simulation,
+                   const io::File& file, bool saves) {
   const Index element = bytes_of(context.precision);
-  std::vector<char> piece;
   Payload payload;
+  const solvers::PieceVisitor move = [&](Index first, Index count, void* values) {
+    const std::uint64_t offset = payload.bytes + first * element;
+    if (saves) {
+      file.write(io::kCheckpointPayload + offset, values, count * element);
+    } else {
+      file.read(io::kCheckpointPayload + offset, values, count * element);
+    }
+    payload.checksum += io::checksum(values, count * element, offset);
+  };
   for (const solvers::StateArray& array : simulation.state()) {
     for (Index done = 0; done < array.count; done += solvers::kPieceCells) {
-      piece.resize(std::min(solvers::kPieceCells, array.count - done) * element);
-      const std::uint64_t offset = payload.bytes + (array.first + done) * element;
-      move(static_cast<char*>(array.data) + done * element, piece, io::kCheckpointPayload + offset);
-      payload.checksum += io::checksum(piece.data(), piece.size(), offset);
+      const Index count = std::min(solvers::kPieceCells, array.count - done);
+      char* on_device = static_cast<char*>(array.data) + done * element;
+      std::vector<char> piece = saves ? context.device.download(on_device, count * element)
+                                      : std::vector<char>(count * element);
+      move(array.first + done, count, piece.data());
+      if (!saves) context.device.upload(on_device, piece);
     }
+    payload.bytes += array.total * element;
+  }
+  for (const solvers::PackedArray& array : simulation.packed_state()) {
+    (saves ? array.read : array.write)(move);
     payload.bytes += array.total * element;
   }
   return payload;
@@ -70,12 +84,7 @@ void write_checkpoint(const std::filesystem::path& path, const Case& problem,
   Payload payload;
   if (simulation) {
     if (!is_root) file.emplace(replacement.path(), io::File::update);
-    payload = move_state(context, *simulation,
-                         [&](const char* state, std::vector<char>& piece, std::uint64_t at) {
-                           context.device.copy(piece.data(), state, piece.size());
-                           context.device.synchronize();
-                           file->write(at, piece.data(), piece.size());
-                         });
+    payload = move_state(context, *simulation, *file, true);
     file->sync();
   }
   payload.checksum = context.ranks.reduce(payload.checksum, std::plus{});
@@ -129,11 +138,7 @@ std::unique_ptr<solvers::Simulation> Checkpoint::restore(const Case& problem) co
   const solvers::Context& context = problem.context();
   auto simulation = problem.problem().simulate(record.stepping.dt);
   const io::File file(path_, io::File::read_only);
-  const Payload payload = move_state(context, *simulation,
-                                     [&](char* state, std::vector<char>& piece, std::uint64_t at) {
-                                       file.read(at, piece.data(), piece.size());
-                                       context.device.upload(state, piece);
-                                     });
+  const Payload payload = move_state(context, *simulation, file, false);
   if (context.ranks.reduce(payload.checksum, std::plus{}) != contents_.payload_checksum ||
       payload.bytes != contents_.payload_bytes) {
     io::refuse_damaged_checkpoint(path_, "the checksum of its fields fails");

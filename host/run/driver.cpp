@@ -69,7 +69,7 @@ class Driver {
       recorder_.mark_complete();
       save();  // for a later extension
     } else {
-      recorder_.write_monitors();
+      recorder_.write_results();
     }
     outcome_.snapshots = recorder_.snapshots();
     outcome_.invariants = simulation_.invariants();
@@ -141,10 +141,12 @@ class Driver {
     }
     // A monitor cannot know of an echo that is still on its way.
     constexpr double kLittleEnergy = 1e-5;
-    if (has_warned || simulation_.monitors().empty() || share <= kLittleEnergy) return;
+    const bool has_spectra =
+        !simulation_.monitors().empty() || !problem_.layout().transforms.empty();
+    if (has_warned || !has_spectra || share <= kLittleEnergy) return;
     warn(fmt::format(
-        "the run ends with {:.2g} of its peak energy still in the domain; the flux spectra lack "
-        "whatever part of that has yet to cross them",
+        "the run ends with {:.2g} of its peak energy still in the domain; the spectra lack "
+        "whatever part of that has yet to reach them",
         share));
   }
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <vector>
 
 #include "host/field_part.hpp"
@@ -74,17 +75,11 @@ const solvers::Field& ManualRun::field(const std::string& name) const {
 }
 
 void ManualRun::read(const solvers::Field& field, void* values) const {
-  kernels::Device& device = problem().context().device;
-  const Precision precision = problem().context().precision;
-  const Index element = bytes_of(precision);
-  const FieldPart part(field, simulation_->state(), precision);
-  const kernels::Array<char> piece(device, std::min(part.count, solvers::kPieceCells) * element);
-  for (Index done = 0; done < part.count; done += solvers::kPieceCells) {
-    const Index size = std::min(solvers::kPieceCells, part.count - done);
-    device.copy(part.gather(done, size, piece.data()));
-    device.copy(static_cast<char*>(values) + done * element, piece.data(), size * element);
-    device.synchronize();
-  }
+  const Index element = bytes_of(problem().context().precision);
+  read_field(problem().context(), *simulation_, field,
+             [&](Index first, Index count, const void* piece) {
+               std::memcpy(static_cast<char*>(values) + first * element, piece, count * element);
+             });
 }
 
 }  // namespace escrk::host

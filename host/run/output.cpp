@@ -46,12 +46,21 @@ OutputPlan::OutputPlan(const Case& problem, const RunRecord& record) {
   const auto snapshots = static_cast<std::uint64_t>(record.timetable.size());
   const bool has_fields = problem.output().snapshots > 0;
 
-  for (std::size_t i = 0; has_fields && i < layout.axes.size(); ++i) {
-    const solvers::Axis& axis = layout.axes[i];
-    axes.push_back(add({"/" + axis.quantity.name,
-                        axis.quantity.units,
-                        {static_cast<std::uint64_t>(axis.size)},
-                        {}}));
+  const auto add_field = [&](const solvers::Field& field, io::DatasetSpec dataset) {
+    dataset.path = "/" + field.quantity.name;
+    dataset.units = field.quantity.units;
+    dataset.element_bytes = bytes_of(context.precision);
+    for (const int axis : field.axes) {
+      dataset.shape.push_back(layout.axes[axis].size);
+      dataset.scales.push_back("/" + layout.axes[axis].quantity.name);
+    }
+    return add(dataset);
+  };
+
+  for (std::size_t i = 0; i < layout.axes.size(); ++i) {
+    const auto& [name, units] = layout.axes[i].quantity;
+    if (has_fields || name.find('/') != std::string::npos)  // which is a transform's
+      axes[i] = add({"/" + name, units, {static_cast<std::uint64_t>(layout.axes[i].size)}, {}});
   }
   growth = Growth::each_snapshot;
   time = add({"/t", layout.time_units, {snapshots}, {}});
@@ -64,17 +73,8 @@ OutputPlan::OutputPlan(const Case& problem, const RunRecord& record) {
     invariants.push_back(add({"/energy_balance_error", "1", {snapshots}, {"/t"}}));
   }
   for (std::size_t i = 0; has_fields && i < layout.fields.size(); ++i) {
-    const solvers::Field& field = layout.fields[i];
-    io::DatasetSpec dataset{"/" + field.quantity.name,
-                            field.quantity.units,
-                            {snapshots},
-                            {"/t"},
-                            static_cast<std::uint64_t>(bytes_of(context.precision))};
-    for (const int axis : field.axes) {
-      dataset.shape.push_back(layout.axes[axis].size);
-      dataset.scales.push_back("/" + layout.axes[axis].quantity.name);
-    }
-    fields.push_back(add(dataset));
+    if (layout.fields[i].is_in_snapshots)
+      fields[i] = add_field(layout.fields[i], {.shape = {snapshots}, .scales = {"/t"}});
   }
   growth = Growth::each_step;
   const auto samples = static_cast<std::uint64_t>(record.stepping.steps + 1);
@@ -87,6 +87,8 @@ OutputPlan::OutputPlan(const Case& problem, const RunRecord& record) {
     }
   }
   growth = Growth::rewritten;
+  for (std::size_t i = 0; i < layout.transforms.size(); ++i)
+    transforms[i] = add_field(layout.transforms[i], {});
   for (const auto& monitor : problem.problem().monitors(record.stepping.dt)) {
     const auto [group, columns, rows] = monitor->datasets();
     std::vector<std::string> scales;
@@ -104,7 +106,8 @@ OutputPlan::OutputPlan(const Case& problem, const RunRecord& record) {
                 {"backend", context.device.name()},
                 {"hardware", context.device.hardware()}};
   if (const io::Entry title = problem.file().root()["title"]) spec.texts["title"] = title.text();
-  if (problem.name() == "maxwell") spec.texts["geometry"] = geometry(problem.file().root());
+  if (problem.name() == "maxwell" && problem.traits().shape.empty())
+    spec.texts["geometry"] = geometry(problem.file().root());
   spec.counters = {{"completed", 0},
                    {"steps", record.stepping.steps},
                    {"run_id", record.id},
@@ -138,15 +141,15 @@ void create_output(const std::filesystem::path& path, const Case& problem, const
   io::OutputFile file(replacement.path(), plan.spec);
   ranks.barrier();
   std::vector<double> piece;
-  for (std::size_t i = 0; i < plan.axes.size(); ++i) {
-    const solvers::Axis& axis = problem.layout().axes[i];
+  for (const auto& [place, dataset] : plan.axes) {
+    const solvers::Axis& axis = problem.layout().axes[place];
     for (Index first = ranks.rank() * solvers::kPieceCells; first < axis.size;
          first += ranks.size() * solvers::kPieceCells) {
       piece.resize(std::min(solvers::kPieceCells, axis.size - first));
       for (Index k = 0; k < std::ssize(piece); ++k) piece[k] = axis.at(first + k);
-      file.write(plan.axes[i], first, piece.data(), piece.size());
+      file.write(dataset, first, piece.data(), piece.size());
     }
-    if (ranks.is_root()) file.publish(plan.axes[i], axis.size);
+    if (ranks.is_root()) file.publish(dataset, axis.size);
   }
   if (ranks.is_root()) {
     for (std::size_t dataset = plan.time; earlier && dataset < plan.spec.datasets.size();

@@ -20,16 +20,19 @@ struct OutputPlan {
   [[nodiscard]] Index rows_at(std::size_t dataset, const RunRecord& record) const;
 
   io::OutputSpec spec;
-  std::vector<std::size_t> axes;
+  /// The place of something in the layout, and that of its dataset.
+  using Places = std::map<std::size_t, std::size_t>;
+  Places axes;
   std::size_t time = 0;
   std::optional<std::size_t> origin;    ///< of a grid that moves
   std::vector<std::size_t> invariants;  ///< the layout's, and then any energy balance
-  std::vector<std::size_t> fields;      ///< none if the run stores none
-  std::vector<std::size_t> probes;      ///< for each probe, its times and then each field
+  Places fields;                        ///< those that snapshots keep
+  Places transforms;
+  std::vector<std::size_t> probes;  ///< for each probe, its times and then each field
   std::map<std::string, std::vector<std::size_t>> monitors;  ///< the columns of each group
 
  private:
-  /// When a dataset gains rows. A monitor's table is rewritten whole, from the monitor's state.
+  /// When a dataset gains rows. A table or a transform is rewritten whole, from the state.
   enum class Growth : std::uint8_t { never, each_snapshot, each_step, rewritten };
   std::vector<Growth> growth_;
 };

@@ -20,51 +20,75 @@ Recorder::Recorder(const std::filesystem::path& path, const Case& problem, const
       snapshots_(record.step == 0 ? 0 : record.timetable.taken_by(record.step)),
       probe_rows_(record.step == 0 ? 0 : record.step + 1) {
   Index points = 0;
-  for (std::size_t i = 0; i < plan_.fields.size(); ++i) {
-    points += FieldPart(problem.layout().fields[i], simulation.state(), context_.precision).count;
+  for (const auto& [place, dataset] : plan_.fields) {
+    const solvers::Field& field = problem.layout().fields[place];
+    if (context_.device.is_gpu() && field.array != solvers::Field::kComputed)
+      points += FieldPart(field, simulation.state(), context_.precision).count;
   }
   const Index element = bytes_of(context_.precision);
-  if (context_.device.is_gpu()) staging_ = {context_.device, points * element};
+  staging_ = {context_.device, points * element};
   piece_ = {context_.device, std::min(points, kPieceCells) * element, kernels::Memory::pinned};
   context_.ranks.barrier();
   set_ending(false);
-  write_monitors();
+  write_results();
   publish();
 }
 
-void Recorder::write_fields() {
+void Recorder::write_field(const solvers::Field& field, std::size_t dataset, Index row) {
+  read_field(context_, simulation_, field, [&](Index first, Index count, const void* values) {
+    file_.write(dataset, row * field.count + first, values, count);
+  });
+}
+
+/// A GPU copies the fields aside, and goes on stepping while they leave.
+void Recorder::stage_fields() {
   kernels::Device& device = context_.device;
   const Index element = bytes_of(context_.precision);
-  std::vector<FieldPart> parts;
-  for (std::size_t i = 0; i < plan_.fields.size(); ++i) {
-    parts.emplace_back(problem_.layout().fields[i], simulation_.state(), context_.precision);
-  }
-  const auto write = [this, &device, parts, element, row = snapshots_] {
-    const char* staged = staging_.data();
-    for (std::size_t i = 0; i < parts.size(); ++i) {
-      for (Index done = 0; done < parts[i].count; done += kPieceCells) {
-        const Index size = std::min(kPieceCells, parts[i].count - done);
-        if (staged) {
-          device.download_aside(piece_.data(), staged, size * element);
-          staged += size * element;
-        } else {
-          device.copy(parts[i].gather(done, size, piece_.data()));
-        }
-        file_.write(plan_.fields[i],
-                    row * problem_.layout().fields[i].count + parts[i].first + done, piece_.data(),
-                    size);
-      }
-    }
+  struct Staged {
+    std::size_t dataset;
+    Index first;
+    Index count;
   };
-  if (!staging_.data()) return write();
-
-  char* staged = staging_.data();
-  for (const FieldPart& part : parts) {
-    device.copy(part.gather(0, part.count, staged));
-    staged += part.count * element;
+  std::vector<Staged> parts;
+  char* next = staging_.data();
+  for (const auto& [place, dataset] : plan_.fields) {
+    const solvers::Field& field = problem_.layout().fields[place];
+    const FieldPart part(field, simulation_.state(), context_.precision);
+    device.copy(part.gather(0, part.count, next));
+    next += part.count * element;
+    parts.push_back({dataset, snapshots_ * field.count + part.first, part.count});
   }
   device.synchronize();
-  leaving_ = std::async(std::launch::async, write);
+  leaving_ = std::async(std::launch::async, [this, &device, parts, element] {
+    const char* staged = staging_.data();
+    for (const auto& [dataset, first, count] : parts) {
+      for (Index done = 0; done < count; done += kPieceCells) {
+        const Index size = std::min(kPieceCells, count - done);
+        device.download_aside(piece_.data(), staged, size * element);
+        staged += size * element;
+        file_.write(dataset, first + done, piece_.data(), size);
+      }
+    }
+  });
+}
+
+void Recorder::write_fields() {
+  if (staging_.data()) return stage_fields();
+  for (const auto& [place, dataset] : plan_.fields)
+    write_field(problem_.layout().fields[place], dataset, snapshots_);
+}
+
+void Recorder::write_transforms() {
+  if (plan_.transforms.empty()) return;
+  for (const auto& [place, dataset] : plan_.transforms) {
+    solvers::Field integral = problem_.layout().transforms[place];
+    integral.scale *= record_.stepping.dt;
+    write_field(integral, dataset, 0);
+  }
+  context_.ranks.barrier();
+  if (!context_.ranks.is_root()) return;
+  for (const auto& [place, dataset] : plan_.transforms)
+    file_.publish(dataset, plan_.spec.datasets[dataset].shape[0]);
 }
 
 void Recorder::take_snapshot(const std::vector<double>& balance) {
@@ -114,6 +138,11 @@ void Recorder::write_monitors() {
   since_monitors_ = {};
 }
 
+void Recorder::write_results() {
+  write_monitors();
+  write_transforms();
+}
+
 void Recorder::set_ending(bool completed) {
   if (!context_.ranks.is_root()) return;
   if (plan_.spec.counters.contains(kDecayedAtStep)) {
@@ -133,7 +162,7 @@ void Recorder::publish_snapshots() {
   const Index whole = snapshots_ - (context_.ranks.any(leaving_.valid()) ? 1 : 0);
   if (!context_.ranks.is_root()) return;
   if (std::exchange(published_snapshots_, whole) != whole) {
-    for (const std::size_t dataset : plan_.fields) file_.publish(dataset, whole);
+    for (const auto& [place, dataset] : plan_.fields) file_.publish(dataset, whole);
     for (const std::size_t dataset : plan_.invariants) file_.publish(dataset, whole);
     if (plan_.origin) file_.publish(*plan_.origin, whole);
     file_.publish(plan_.time, whole);
@@ -157,7 +186,7 @@ void Recorder::publish() {
 
 void Recorder::flush() {
   settle();
-  write_monitors();
+  write_results();
   publish();
   if (context_.ranks.is_root()) file_.review();
   file_.sync();

@@ -23,8 +23,9 @@ class Recorder {
   /// From a GPU, the fields are still on their way when this returns.
   void take_snapshot(const std::vector<double>& balance = {});
   void write_probes();
-  /// Replaces the monitors' tables. Call it only for a state that has been found healthy.
-  void write_monitors();
+  /// Replaces the monitors' tables and the transforms. Call it only for a state that has been found
+  /// healthy.
+  void write_results();
   /// Shows readers what is whole. Call it only for a state that has been found healthy.
   void publish();
   /// Waits for the snapshots taken so far, and publishes those alone.
@@ -35,7 +36,11 @@ class Recorder {
   void mark_complete();
 
  private:
+  void write_field(const solvers::Field& field, std::size_t dataset, Index row);
+  void stage_fields();
   void write_fields();
+  void write_monitors();
+  void write_transforms();
   void set_ending(bool completed);
   void settle();
   void publish_snapshots();

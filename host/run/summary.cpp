@@ -1,6 +1,7 @@
 #include "host/run/summary.hpp"
 
 #include <fmt/core.h>
+#include <fmt/ranges.h>
 
 #include "host/run/output.hpp"
 #include "io/file.hpp"
@@ -23,6 +24,7 @@ Json settings(const std::filesystem::path& output, const Case& problem, const Ru
             {"steps", record.stepping.steps},
             {"dt", record.stepping.dt},
             {"output", io::is_anonymous(output) ? Json() : Json(output.string())}};
+  if (!problem.traits().shape.empty()) json["shape"] = problem.traits().shape;
   if (const io::Entry chosen = problem.file().find("solver.operator"))
     json["operator"] = chosen.text();
   return json;
@@ -33,7 +35,11 @@ Rows settings_table(const Json& json, const Case& problem, const RunRecord& reco
   const solvers::Traits& traits = problem.traits();
   const std::string variant = traits.variant.empty() ? "" : " (" + traits.variant + ")";
   const std::string cells =
-      problem.layout().axes.empty() ? "" : fmt::format(", {} cells", traits.cells);
+      problem.layout().axes.empty()
+          ? ""
+          : fmt::format(
+                ", {} cells",
+                fmt::join(traits.shape.empty() ? std::vector{traits.cells} : traits.shape, " x "));
   const std::string courant =
       traits.crossing_time > 0
           ? fmt::format(" (Courant number {:.4f})", record.stepping.dt / traits.crossing_time)

@@ -38,18 +38,14 @@ double Experiment::advance(Index steps) {
 
 std::vector<double> Experiment::field(int index) const {
   const solvers::Context& context = problem_.context();
-  const FieldPart part(problem_.layout().fields[index], simulation_->state(), context.precision);
-  return with_real(context.precision, [&]<class Real>(Real) {
-    std::vector<double> values(part.count);
-    const kernels::Array<Real> piece(context.device, std::min(part.count, solvers::kPieceCells));
-    for (Index done = 0; done < part.count; done += piece.size()) {
-      const Index size = std::min(piece.size(), part.count - done);
-      context.device.copy(part.gather(done, size, piece.data()));
-      const std::vector<Real> copy = context.device.download(piece.data(), size);
-      std::copy(copy.begin(), copy.end(), values.begin() + done);
-    }
-    return values;
+  const solvers::Field& field = problem_.layout().fields[index];
+  std::vector<double> values(field.count);
+  read_field(context, *simulation_, field, [&](Index first, Index count, const void* piece) {
+    with_real(context.precision, [&]<class Real>(Real) {
+      std::copy_n(static_cast<const Real*>(piece), count, values.begin() + first);
+    });
   });
+  return values;
 }
 
 double Experiment::change(int invariant) const {

@@ -9,11 +9,6 @@
 #include "kernels/cuda/window.cuh"
 #include "kernels/maxwell/model.hpp"
 
-#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ < 700  // such cards copy a kernel's arguments instead
-#undef __grid_constant__
-#define __grid_constant__
-#endif
-
 namespace escrk::kernels::cuda {
 
 #define ESCRK_EQUATION ESCRK_ON_GPU

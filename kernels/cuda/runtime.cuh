@@ -8,6 +8,11 @@
 
 #include "kernels/portable.hpp"
 
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ < 700  // such cards copy a kernel's arguments instead
+#undef __grid_constant__
+#define __grid_constant__
+#endif
+
 namespace escrk::kernels::cuda {
 
 inline constexpr int kWarp = 32;

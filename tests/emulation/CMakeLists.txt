@@ -16,7 +16,7 @@ target_compile_options(escrk_emulator PUBLIC ${ESCRK_SANITIZERS} -O1 -Wno-unknow
 target_link_options(escrk_emulator PUBLIC ${ESCRK_SANITIZERS})
 target_link_libraries(escrk_emulator PUBLIC escrk_options Boost::context)
 
-add_library(escrk_emulated_backend OBJECT device.cpp systems.cpp)
+add_library(escrk_emulated_backend OBJECT device.cpp systems.cpp yee.cpp)
 target_link_libraries(escrk_emulated_backend PUBLIC escrk_emulator escrk_host)
 
 add_executable(escrk_emulated)

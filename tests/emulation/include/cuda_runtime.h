@@ -38,6 +38,11 @@ T __ldg(const T* address) {
 }
 
 template <class T>
+T __ldcg(const T* address) {
+  return __ldg(address);
+}
+
+template <class T>
 void __stcg(T* address, T value) {
   escrk::emulation::count_access(address, sizeof(T));
   *address = value;

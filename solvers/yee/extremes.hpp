@@ -1,0 +1,29 @@
+// Bounds on the materials of a case, and on the operator's spectrum that follows from them.
+#pragma once
+
+#include <cmath>
+
+#include "solvers/yee/discretisation.hpp"
+
+namespace escrk::solvers::yee {
+
+struct Extremes {
+  double least_epsilon = HUGE_VAL;
+  double greatest_epsilon = 0;
+  double least_mu = HUGE_VAL;
+  double conductivity = 0;
+  double defocusing = 0;  ///< the largest -chi3
+  double chi2 = 0;        ///< in size
+
+  [[nodiscard]] double least_index() const { return std::sqrt(least_epsilon * least_mu); }
+  [[nodiscard]] bool may_defocus() const { return defocusing > 0 || chi2 > 0; }
+};
+
+/// Whether finding them visits every point.
+bool has_formulas(const Medium& medium);
+/// Collective.
+Extremes find_extremes(const Discretisation& problem);
+/// Collective. It holds for the initial field, and for any weaker one.
+Spectrum bound_spectrum(const Discretisation& problem, const Extremes& extremes);
+
+}  // namespace escrk::solvers::yee

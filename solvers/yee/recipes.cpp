@@ -1,0 +1,179 @@
+#include "solvers/yee/recipes.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <utility>
+
+namespace escrk::solvers::yee {
+namespace {
+
+class RecipeBook {
+ public:
+  explicit RecipeBook(const Discretisation& problem) : problem_(problem), medium_(problem.medium) {}
+
+  [[nodiscard]] Recipe factor(int component) const {
+    const bool is_inverse = component != kEz || !has_own_kerr();
+    const double unit = is_electric(component) ? 1 : problem_.mu_ref;
+    return recipe(is_uniform(is_electric(component) ? &Material::epsilon : &Material::mu),
+                  staggering_of(component).even(), problem_.regions[0],
+                  [=, medium = medium_](const Cell& cell) {
+                    const double inverse = unit * medium.inverse_diagonal(component, cell);
+                    return is_inverse ? inverse : 1 / inverse;
+                  });
+  }
+
+  [[nodiscard]] bool has_own_kerr() const {
+    return problem_.is_nonlinear() && !problem_.steps_displacement;
+  }
+
+  [[nodiscard]] Recipe kerr() const {
+    return recipe(is_uniform(&Material::chi3), kNodes, problem_.regions[0],
+                  [medium = medium_](const Cell& cell) {
+                    return 3 * medium.mean([](const Material& material,
+                                              const Point& at) { return material.chi3.at(at); },
+                                           cell, kNodes);
+                  });
+  }
+
+  /// The mean of a property over that of epsilon.
+  [[nodiscard]] Recipe nodal(bool is_even, Staggering staggering, const Property& property) const {
+    const Region nodes{.support = problem_.mesh.points, .box = problem_.nodal_law.nodes};
+    return recipe(is_even && is_uniform(&Material::epsilon), staggering, nodes,
+                  [=, medium = medium_](const Cell& cell) {
+                    const auto epsilon = [](const Material& material, const Point& at) {
+                      return material.epsilon.at(at);
+                    };
+                    return medium.mean(property, cell, kNodes) / medium.mean(epsilon, cell, kNodes);
+                  });
+  }
+
+  [[nodiscard]] std::vector<Recipe> of_region(const Region& region) const {
+    if (region.kind == Region::Kind::current) return {current(region)};
+    if (problem_.is_raman(region)) return {weight(region, kNodes)};
+    std::vector<Recipe> recipes;
+    for (const int component : problem_.electric) {
+      const Staggering staggering = staggering_of(component).even();
+      if (region.kind == Region::Kind::conductor)
+        recipes.push_back(conductivity(region, staggering));
+      if (region.kind == Region::Kind::oscillator) recipes.push_back(weight(region, staggering));
+    }
+    return recipes;
+  }
+
+  [[nodiscard]] bool is_uniform(Profile Material::* profile) const {
+    return medium_.uniform(profile).has_value();
+  }
+
+ private:
+  [[nodiscard]] Recipe recipe(bool is_even, Staggering staggering, const Region& region,
+                              std::function<double(const Cell&)> value) const {
+    if (is_even) return {value(Cell{})};
+    return {
+        std::nullopt, {staggering, std::move(value)}, region.support, problem_.stored(region.box)};
+  }
+
+  [[nodiscard]] Recipe conductivity(const Region& region, Staggering staggering) const {
+    const double unit = problem_.time_unit / problem_.setup.units.eps0();
+    return recipe(is_uniform(&Material::conductivity), staggering, region,
+                  [=, medium = medium_](const Cell& cell) {
+                    return unit *
+                           medium.mean([](const Material& material,
+                                          const Point& at) { return material.conductivity.at(at); },
+                                       cell, staggering);
+                  });
+  }
+
+  [[nodiscard]] Recipe weight(const Region& region, Staggering staggering) const {
+    const Property strength = [pole = problem_.oscillators[region.index]](const Material& material,
+                                                                          const Point& at) {
+      return strength_of(pole, material, at);
+    };
+    const bool is_even = problem_.setup.objects.empty() &&
+                         (!problem_.is_raman(region) || is_uniform(&Material::chi3));
+    return recipe(is_even, staggering, region, [=, medium = medium_](const Cell& cell) {
+      return std::sqrt(medium.mean(strength, cell, staggering));
+    });
+  }
+
+  [[nodiscard]] Recipe current(const Region& region) const {
+    const Current& current = problem_.currents[region.index];
+    const double unit = is_electric(current.component)
+                            ? problem_.time_unit / problem_.setup.units.eps0()
+                            : problem_.mesh.spacing(0);
+    return recipe(
+        false, staggering_of(current.component), region,
+        [unit, profile = current.profile](const Cell& cell) { return unit * profile(cell); });
+  }
+
+  const Discretisation& problem_;
+  const Medium& medium_;
+};
+
+}  // namespace
+
+Coefficients<Recipe> recipes_of(const Discretisation& problem) {
+  const RecipeBook book(problem);
+  Coefficients<Recipe> all;
+  for (const int component : problem.components) all.factors[component] = book.factor(component);
+  if (book.has_own_kerr()) all.kerr = book.kerr();
+  for (const Region& region : problem.regions) all.of_regions.push_back(book.of_region(region));
+  if (problem.nodal_law.nodes.is_empty()) return all;
+
+  all.inverse_epsilon = book.nodal(true, kNodes, [](const Material&, const Point&) { return 1.0; });
+  const std::vector<Material>& materials = problem.medium.materials();
+  const bool has_one_fraction = std::ranges::all_of(materials, [&](const Material& material) {
+    return material.raman.fraction == materials[0].raman.fraction;
+  });
+  all.cubic = book.nodal(book.is_uniform(&Material::chi3) && has_one_fraction, kNodes,
+                         [](const Material& material, const Point& at) {
+                           return (1 - material.raman.fraction) * material.chi3.at(at);
+                         });
+  if (problem.medium.uniform(&Material::chi2) == 0.0) return all;
+
+  // A mirror turns chi2 round with the component that it acts on.
+  const bool has_walls = std::ranges::any_of(problem.mesh.lattices, &Lattice::has_walls);
+  for (const int component : problem.electric) {
+    all.quadratic[component] = book.nodal(
+        book.is_uniform(&Material::chi2) && !has_walls, {0, staggering_of(component).odd},
+        [](const Material& material, const Point& at) { return material.chi2.at(at); });
+  }
+  return all;
+}
+
+std::vector<Paint> tensor_paints(const Discretisation& problem) {
+  constexpr unsigned kAxesOfElement[] = {0b011, 0b101, 0b110};
+  std::vector<Paint> paints;
+  for (int element = 0; element < (problem.mesh.dimensions == 3 ? 3 : 1); ++element) {
+    paints.push_back(
+        {{0, kAxesOfElement[element]}, [element, medium = problem.medium](const Cell& node) {
+           return medium.off_diagonal(node)[element];
+         }});
+  }
+  return paints;
+}
+
+/// A wave that crosses the layer twice at an angle theta falls by exp(-kDepth cos(theta)). Alpha
+/// keeps static fields from drifting, and spoils only waves some fifty times longer than the
+/// domain.
+AbsorberRates::AbsorberRates(const Discretisation& problem, int axis, double least_index)
+    : lattice(problem.mesh.lattices[axis]), cells(problem.mesh.pads[axis]) {
+  constexpr double kDepth = 22;
+  const Mesh& mesh = problem.mesh;
+  const double speed = problem.setup.units.c * problem.time_unit / least_index;
+  peak = cells == 0 ? 0 : kDepth * speed / (static_cast<double>(cells) * mesh.spacing(axis));
+  double width = 0;
+  for (int other = 0; other < mesh.dimensions; ++other)
+    width = std::max(width, static_cast<double>(mesh.lattices[other].cells) * mesh.spacing(other));
+  alpha = cells == 0 ? 0 : 0.1 * speed / width;
+}
+
+double AbsorberRates::sigma(int side, Index index, bool is_half) const {
+  const double place =
+      static_cast<double>(lattice.image(index, is_half).index) + (is_half ? 0.5 : 0);
+  const double from_wall = side == 0 ? place : static_cast<double>(lattice.cells) - place;
+  const double depth = std::max(1 - from_wall / static_cast<double>(cells), 0.0);
+  return peak * depth * depth * depth * (10 - 15 * depth + 6 * depth * depth);
+}
+
+}  // namespace escrk::solvers::yee

@@ -1,0 +1,301 @@
+#include "solvers/yee/simulation.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "solvers/maxwell/sample_rows.hpp"
+#include "solvers/yee/initial_state.hpp"
+#include "solvers/yee/spectra.hpp"
+#include "solvers/yee/stepper.hpp"
+#include "solvers/yee/survey.hpp"
+
+namespace escrk::solvers::yee {
+namespace {
+
+/// Moves the points of a region between its block and a plain array, [x][y][channel][z].
+template <class Real>
+void transfer(const Discretisation& problem, const Region& region, const Block<Real>& block,
+              bool writes, const PieceVisitor& visit) {
+  using Access = typename Block<Real>::Access;
+  const int axis = problem.mesh.dimensions - 1;
+  const Index channels = std::ssize(region.channels);
+  const Index plane = region.support.size(1) * region.support.size(2) * channels;
+  std::vector<Real> plain;
+  block.visit_on_host(
+      region.support & problem.own, writes ? Access::write : Access::read,
+      [&](const View<Real>& host, const Box& piece) {
+        plain.resize(piece.size(0) * plane);
+        const Index first = (piece.from[0] - region.support.from[0]) * plane;
+        if (writes) visit(first, std::ssize(plain), plain.data());
+        const Box rows = piece.along(axis, 0, 1);
+        for (Index i = 0; i < rows.count() * channels; ++i) {
+          const Index row = i / channels;
+          Real* stored = host[static_cast<int>(i % channels)].at(
+                             rows.from[0] + row / rows.size(1), rows.from[1] + row % rows.size(1)) +
+                         piece.from[axis];
+          Real* packed = plain.data() + i * piece.size(axis);
+          std::copy_n(writes ? packed : stored, piece.size(axis), writes ? stored : packed);
+        }
+        if (!writes) visit(first, std::ssize(plain), plain.data());
+      });
+}
+
+template <class Real>
+class YeeSimulation final : public Simulation {
+ public:
+  YeeSimulation(const Discretisation& problem, const Extremes& extremes, double dt)
+      : problem_(problem),
+        device_(problem.context.device),
+        may_defocus_(extremes.may_defocus()),
+        model_(problem),
+        stepper_(model_, extremes.least_index(), dt),
+        spectra_(model_, dt),
+        probes_(model_),
+        probe_rows_(problem.context, kBatch,
+                    std::ssize(problem.setup.probes) * std::ssize(problem.components)) {
+    Index column = 0;
+    for (const Probe& probe : problem.setup.probes) {
+      for (const int component : problem.components) {
+        const Patch patch = patch_at(problem, probe.place, component);
+        probes_.add(patch, patch.share(problem.own, problem.mesh), column++);
+      }
+    }
+  }
+
+  void set_initial_state() override {
+    yee::set_initial_state(model_, stepper_);
+    survey_.reset();
+    drained_.lost = -survey().in_absorbers;
+  }
+
+  std::vector<StateArray> state() override { return spectra_.arrays(); }
+
+  std::vector<PackedArray> packed_state() override {
+    std::vector<PackedArray> arrays;
+    for (std::size_t i = 0; i < problem_.regions.size(); ++i) {
+      const Region& region = problem_.regions[i];
+      const auto move = [this, i](bool writes) {
+        return [this, i, writes](const PieceVisitor& visit) {
+          transfer(problem_, problem_.regions[i], stepper_.state()[i], writes, visit);
+        };
+      };
+      arrays.push_back(
+          {region.support.count() * std::ssize(region.channels), move(false), move(true)});
+    }
+    return arrays;
+  }
+
+  void compute_field(const Field& field, const PieceVisitor& take) override {
+    const Patch patch = patch_of(problem_, problem_.setup.snapshots, static_cast<int>(field.first));
+    const Box share = patch.share(problem_.own, problem_.mesh);
+    if (share.is_empty()) return;
+    const Index plane = share.size(1) * share.size(2);
+    const Index planes = std::min(std::max<Index>(kPieceCells / plane, 4), share.size(0));
+    const kernels::Array<Real> values(device_, planes * plane);
+    for (const Box& piece : cut({share}, 0, planes)) {
+      Sampler<Real> sampler(model_);
+      sampler.add(patch, piece, 0);
+      sampler.sample(stepper_.state(), values.data());
+      take(piece.from[0] * plane, piece.count(),
+           device_.download(values.data(), piece.count()).data());
+    }
+  }
+
+  Index advance(Index step, Index count, const std::atomic<bool>& stop) override {
+    constexpr Index kLargeGrid = Index{1} << 21;  // on which a few steps take a noticeable time
+    const bool is_large =
+        problem_.mesh.points.count() / problem_.context.ranks.size() >= kLargeGrid;
+    Index done = 0;
+    Index waiting = 0;  // rows of probe samples
+    while (done < count && !(is_large && done > 0 && problem_.context.ranks.any(stop))) {
+      stepper_.take_step(step + done++);
+      survey_.reset();
+      observe(step + done, waiting++);
+      if (waiting == kBatch) collect(std::exchange(waiting, 0));
+      if ((step + done) % kDrainSteps == 0) drain_tallies();
+    }
+    collect(waiting);
+    device_.synchronize();
+    has_stepped_ = true;
+    return done;
+  }
+
+  std::vector<double> invariants() override { return {problem_.energy_unit() * survey().energy}; }
+
+  /// What is in the absorbers has left the domain.
+  Exchange exchange() override {
+    const double unit = problem_.energy_unit();
+    return {unit * (drained_.supplied + survey().supplied),
+            unit * (drained_.lost + survey().lost + survey().in_absorbers)};
+  }
+
+  [[nodiscard]] std::vector<double> tallies() const override {
+    return {drained_.supplied, drained_.lost, peak_energy_};
+  }
+
+  void restore_tallies(const std::vector<double>& values) override {
+    drained_ = {values.at(0), values.at(1)};
+    peak_energy_ = values.at(2);
+    has_stepped_ = true;
+    stepper_.fill_ghosts();
+  }
+
+  /// Of a uniform medium.
+  [[nodiscard]] Cost cost() const override {
+    const StageSums& sums = problem_.sums;
+    const auto channels = static_cast<double>(problem_.components.size());
+    const auto electric = static_cast<double>(problem_.electric.size());
+    double differences = 0;
+    for (const int component : problem_.components)
+      differences += static_cast<double>(problem_.curl_of(component).size());
+    double updates = 0;
+    for (const auto& stage : sums.updates) updates += static_cast<double>(stage.size());
+    const double nodal = electric * (2 * problem_.setup.order + 3) + 11;
+    const double law = problem_.steps_displacement ? nodal : problem_.is_nonlinear() ? 2 : 0;
+    return {sums.stages * (differences * (problem_.setup.order + 1) - channels + law) +
+                updates * channels,
+            problem_.is_nonlinear() ? static_cast<double>(sums.stages) : 0,
+            (problem_.fuses_stages ? 2 : sums.stages - 1 + 2 * updates) * channels * sizeof(Real)};
+  }
+
+  Health check() override {
+    const Survey found = survey();
+    if (found.softening >= 1 || (may_defocus_ && !std::isfinite(found.energy))) {
+      return {
+          "epsilon + 2 chi2 E + 3 chi3 E^2 has come to zero, where waves become infinitely fast, "
+          "or near enough to need a shorter step; lower the field",
+          {}};
+    }
+    if (!std::isfinite(found.energy + found.in_absorbers))
+      return {
+          "the fields are no longer finite; they are too strong for this precision, or the step is "
+          "too long",
+          {}};
+    spectra_.update_tables();
+
+    Health health;
+    if (!has_stepped_) warn_of_charges(health.warnings);
+    // A plane wave of N cells has ripple/energy = (2 sin(pi/N))^6.
+    const double fewest_cells = problem_.setup.order == 2 ? 9 : 6;
+    peak_energy_ = std::max(peak_energy_, found.energy);
+    if (found.ripple > std::pow(2 * std::sin(std::numbers::pi / fewest_cells), 6) * peak_energy_) {
+      health.warnings.emplace_back(
+          "the field is not resolved: it has ripples at the scale of the grid (a Kerr shock, a "
+          "collapsing beam, or too few cells per "
+          "wavelength). The energy can look perfect all the same; refine the grid");
+    }
+    return health;
+  }
+
+  void sample_probes() override {
+    observe(0, 0);
+    collect(1);
+  }
+  std::vector<double> take_probe_samples() override { return std::exchange(probe_samples_, {}); }
+  std::span<const std::unique_ptr<Monitor>> monitors() override { return spectra_.tables(); }
+
+ private:
+  static constexpr Index kBatch = 64;  ///< the steps whose probe samples come to the host together
+  static constexpr Index kDrainSteps = 1024;
+
+  const Survey& survey() {
+    if (!survey_) survey_ = Surveyor<Real>(model_, stepper_.state()).survey();
+    return *survey_;
+  }
+
+  void observe(Index step, Index row) {
+    probes_.sample(stepper_.state(), probe_rows_.row(row));
+    spectra_.add(stepper_.state(), step);
+  }
+
+  void collect(Index rows) {
+    const std::span<const double> values = probe_rows_.collect(rows);
+    probe_samples_.insert(probe_samples_.end(), values.begin(), values.end());
+  }
+
+  /// In single precision, a point's tally would in time grow too large to take another step's.
+  void drain_tallies() {
+    if (sizeof(Real) == sizeof(double) || problem_.regions.size() == 1) return;
+    drained_.supplied += std::exchange(survey_.emplace(survey()).supplied, 0);
+    drained_.lost += std::exchange(survey_->lost, 0);
+    for (std::size_t i = 1; i < problem_.regions.size(); ++i) {
+      const Block<Real>& block = stepper_.state()[i];
+      if (block.box().is_empty()) continue;
+      model_.kernels->run(passes::Product<Real>{block.view()[problem_.regions[i].tally()],
+                                                model_.zero, model_.zero},
+                          block.box());
+    }
+  }
+
+  void warn_of_charges(std::vector<std::string>& warnings) const {
+    constexpr double kFarFromFree = 0.1;
+    for (const bool is_electric : {true, false}) {
+      const double share = Surveyor<Real>(model_, stepper_.state()).divergence(is_electric);
+      if (share <= kFarFromFree) continue;
+      warnings.push_back(fmt::format(
+          "the initial {0} is far from divergence-free: div {0} is {1:.2g}% of its gradient. That "
+          "is a static {2}, "
+          "whose field stays where it is for ever",
+          is_electric ? "D" : "B", 100 * share, is_electric ? "charge" : "magnetic charge"));
+    }
+  }
+
+  const Discretisation& problem_;
+  kernels::Device& device_;
+  bool may_defocus_;
+  DeviceModel<Real> model_;
+  Stepper<Real> stepper_;
+  Spectra<Real> spectra_;
+  Sampler<Real> probes_;
+  maxwell::SampleRows<Real> probe_rows_;
+  std::vector<double> probe_samples_;
+  std::optional<Survey> survey_;
+  Exchange drained_;  ///< in the state's units
+  double peak_energy_ = 0;
+  bool has_stepped_ = false;
+};
+
+template <class Real>
+double values_needed(const Discretisation& problem) {
+  const auto size_of = [&](const Box& box, Index channels) {
+    const Packing<Real> packing(box, static_cast<int>(channels), problem.mesh.dimensions);
+    return box.is_empty() ? 0
+                          : static_cast<double>(packing.plane) * static_cast<double>(box.size(0));
+  };
+  double values = 0;
+  for (const Region& region : problem.regions) {
+    const Packing<Real> packing = State<Real>::packing_of(problem, region);
+    values += copies_of_state(problem) * static_cast<double>(packing.plane) *
+              static_cast<double>(packing.box.size(0));
+  }
+  static_cast<void>(recipes_of(problem).transformed(
+      [&](const Recipe& recipe) { return values += size_of(recipe.box, 1); }));
+  values += size_of(problem.stored(problem.anisotropy.nodes), problem.mesh.dimensions == 3 ? 3 : 1);
+  if (problem.steps_displacement)
+    values += size_of(problem.own, std::ssize(problem.electric));  // to find the first D
+  for (const auto& [patch, frequencies] : spectral_patches(problem))
+    values += static_cast<double>(patch.share(problem.own, problem.mesh).count()) *
+              static_cast<double>(1 + 2 * frequencies->size());
+  return values;
+}
+
+}  // namespace
+
+std::unique_ptr<Simulation> make_simulation(const Discretisation& problem, const Extremes& extremes,
+                                            double dt) {
+  return with_real(problem.context.precision, [&]<class Real>(Real) -> std::unique_ptr<Simulation> {
+    return std::make_unique<YeeSimulation<Real>>(problem, extremes, dt);
+  });
+}
+
+double bytes_needed(const Discretisation& problem) {
+  return with_real(problem.context.precision,
+                   [&]<class Real>(Real) { return values_needed<Real>(problem) * sizeof(Real); });
+}
+
+}  // namespace escrk::solvers::yee

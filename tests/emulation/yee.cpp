@@ -1,0 +1,2 @@
+// The product's own CUDA source, as plain C++.
+#include "kernels/cuda/yee.cu"
