@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
 #include <unistd.h>
@@ -91,6 +92,18 @@ std::uint64_t File::size() const {
   return status.st_size;
 }
 
+std::shared_ptr<char> File::map(std::uint64_t offset, std::size_t bytes) const {
+  if (offset + bytes > size()) {
+    errno = ENODATA;
+    fail("read");
+  }
+  const std::size_t before = offset % sysconf(_SC_PAGESIZE);
+  void* pages = mmap(nullptr, before + bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_NORESERVE,
+                     descriptor_, static_cast<off_t>(offset - before));
+  if (pages == MAP_FAILED) fail("read");
+  return {static_cast<char*>(pages) + before, [=](char*) { munmap(pages, before + bytes); }};
+}
+
 std::filesystem::path File::lasting_path() const {
   std::error_code error;
   const std::filesystem::path path =
@@ -100,7 +113,7 @@ std::filesystem::path File::lasting_path() const {
 
 bool File::is_unlinked() const {
   struct stat status{};
-  return fstat(descriptor_, &status) == 0 && status.st_nlink == 0 && !is_anonymous(path_);
+  return fstat(descriptor_, &status) == 0 && status.st_nlink == 0;
 }
 
 bool File::keep_writers_out() const {

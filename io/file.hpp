@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 
 namespace escrk::io {
 
@@ -21,6 +22,8 @@ class File {
   /// Returns once what was written is on the disk.
   void sync() const;
   [[nodiscard]] std::uint64_t size() const;
+  /// A part of the file as memory, which outlives the descriptor. Writing to it leaves the file be.
+  [[nodiscard]] std::shared_ptr<char> map(std::uint64_t offset, std::size_t bytes) const;
   /// A path that leads to this file even if it has been renamed.
   [[nodiscard]] std::filesystem::path lasting_path() const;
   /// Whether the file has lost its last name, by being deleted or replaced.

@@ -44,6 +44,7 @@ std::vector<std::uint64_t> OutputFile::read_structure() {
 }
 
 void OutputFile::review() {
+  if (is_anonymous(path_)) return;
   try {
     if (file_.is_unlinked()) throw std::runtime_error("it was deleted or replaced");
     if (read_structure() != data_positions_) throw std::runtime_error("its data were moved");

@@ -1,3 +1,5 @@
+#include <map>
+#include <mutex>
 #include <stdexcept>
 #include <string>
 #include <utility>
@@ -38,6 +40,19 @@ Method own_method(const io::Entry& entry) {
   return method(name, std::move(tableau));
 }
 
+/// Deriving a method takes longer than a small run, of which a sweep has many.
+Method named_method(const std::string& name) {
+  static std::mutex guard;
+  static std::map<std::string, Method> known;
+  {
+    const std::scoped_lock lock(guard);
+    if (const auto found = known.find(name); found != known.end()) return found->second;
+  }
+  const Method made = method(name);
+  const std::scoped_lock lock(guard);
+  return known.try_emplace(name, made).first->second;
+}
+
 std::string similar_method(const std::string& name) {
   std::vector<std::string> names;
   for (const Method& known : methods()) names.push_back(known.name);
@@ -48,7 +63,7 @@ std::string similar_method(const std::string& name) {
 
 Method read_method(const io::Entry& entry) {
   try {
-    return entry.is_table() ? own_method(entry) : method(entry.text());
+    return entry.is_table() ? own_method(entry) : named_method(entry.text());
   } catch (const io::InputError&) {
     throw;
   } catch (const std::invalid_argument& error) {

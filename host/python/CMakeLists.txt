@@ -33,8 +33,8 @@ find_package(nanobind CONFIG REQUIRED)
 
 set(CMAKE_UNITY_BUILD OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS OFF)  # nanobind's own sources are not for our linter
-nanobind_add_module(escrk_extension NB_DOMAIN escrk NB_SUPPRESS_WARNINGS NOMINSIZE PROTECT_STACK
-  module.cpp)
+nanobind_add_module(escrk_extension NB_DOMAIN escrk NB_SUPPRESS_WARNINGS NOMINSIZE NOSTRIP
+  PROTECT_STACK module.cpp)
 target_link_libraries(escrk_extension PRIVATE escrk_gpu)
 target_compile_options(escrk_extension PRIVATE $<$<CONFIG:Release>:-O1>)
 target_link_options(escrk_extension PRIVATE LINKER:--exclude-libs,ALL)

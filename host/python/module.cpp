@@ -18,6 +18,7 @@
 #include "host/commands/commands.hpp"
 #include "host/run/manual_run.hpp"
 #include "host/version.hpp"
+#include "io/file.hpp"
 
 namespace escrk::host {
 namespace {
@@ -106,6 +107,15 @@ std::pair<std::string, std::string> carry_out(const RunRequest& request, Watch& 
   return {to_text(summary.json), io::printable(summary.stop)};
 }
 
+/// Python's own mmap would keep a descriptor for each, and a sweep would run out of them.
+nb::ndarray<nb::numpy, std::uint8_t> map_file(const nb::bytes& path, std::uint64_t offset,
+                                              std::size_t bytes) {
+  using Mapping = std::shared_ptr<char>;
+  auto* mapping = new Mapping(io::File(as_string(path), io::File::read_only).map(offset, bytes));
+  const nb::capsule owner(mapping, [](void* one) noexcept { delete static_cast<Mapping*>(one); });
+  return {mapping->get(), {bytes}, owner};
+}
+
 nb::ndarray<nb::numpy> copy_of_field(const ManualRun& run, const std::string& name) {
   const solvers::Field& field = run.field(name);
   const Precision precision = run.problem().context().precision;
@@ -191,6 +201,7 @@ void bind_run(nb::module_& module) {
         request.force = force;
       });
   module.def("run", carry_out<&Run::start>, OutsidePython());
+  module.def("map_file", map_file);
   module.def("resume", carry_out<&Run::resume>, OutsidePython());
 }
 

@@ -70,6 +70,7 @@ class Driver {
       save();  // for a later extension
     } else {
       recorder_.write_results();
+      recorder_.publish();
     }
     outcome_.snapshots = recorder_.snapshots();
     outcome_.invariants = simulation_.invariants();
@@ -105,7 +106,7 @@ class Driver {
     // A check for a checkpoint falls at any step, so it must leave no trace in the results.
     if (is_due && outcome_.audit) record_.energy_peaks = outcome_.audit->peaks;
     if (takes_snapshot) recorder_.take_snapshot(balance());
-    recorder_.publish();
+    if (may_have_readers_) recorder_.publish();
   }
 
   /// The last snapshot takes the place of the next one that was planned. A run that goes on from
@@ -199,6 +200,7 @@ class Driver {
   const StopToken& stop_;
   Recorder recorder_;
   DecayRule decay_;
+  bool may_have_readers_ = !io::is_anonymous(output_);
   Outcome outcome_;
   Stopwatch since_checkpoint_;
   Index saved_step_;

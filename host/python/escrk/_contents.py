@@ -3,18 +3,20 @@
 Nothing here knows a problem or a number of dimensions.
 """
 
+import contextlib
 import posixpath
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
+from os import PathLike
 from typing import Any
 
 import h5py
 import numpy as np
+from h5py import h5a, h5d, h5ds, h5l, h5o
 
 from ._errors import InputError
 
 FORMAT_VERSION = 1
-MAPPED_BYTES = 256 << 20
 
 
 @dataclass
@@ -58,53 +60,65 @@ class Contents:
         }
 
 
-def datasets_of(file: h5py.File) -> Iterator[tuple[str, h5py.Dataset]]:
+# These use h5py's low-level objects, since the others would cost more than a small run does.
+
+
+def own_datasets(file: h5py.File) -> dict[str, h5d.DatasetID]:
+    """Without those that a user has added."""
+    marker = (
+        b"storage_offset" if h5a.exists(file.id, b"storage_offset", obj_name=b"t") else b"units"
+    )
     names: list[bytes] = []
     file.id.links.visit(names.append)
+    found = {}
     for name in names:
-        if file.id.links.get_info(name).type != h5py.h5l.TYPE_HARD:
-            continue
         # HDF5 1.14 cannot open a dataset that escrk 0.1.0 left without rows.
-        if isinstance(item := file.get(name), h5py.Dataset):
-            yield "/" + name.decode(errors="replace"), item
+        with contextlib.suppress(KeyError):
+            if file.id.links.get_info(name).type == h5l.TYPE_HARD:
+                item = h5o.open(file.id, name)
+                if isinstance(item, h5d.DatasetID) and h5a.exists(item, marker):
+                    found["/" + name.decode(errors="replace")] = item
+    return found
 
 
-def read(file: h5py.File, name: str, keep: Callable[[h5py.Dataset], Any]) -> Contents:
-    """The run's own datasets, without those that a user has added. `keep` gives their values."""
+def units_of(dataset: h5d.DatasetID) -> str:
+    attribute = h5a.open(dataset, b"units")
+    units = np.empty(attribute.shape, attribute.dtype)
+    attribute.read(units)
+    text = units.flat[0]
+    return text.decode(errors="replace") if isinstance(text, bytes) else str(text)
+
+
+def axes_of(dataset: h5d.DatasetID, paths: dict[h5d.DatasetID, str]) -> tuple[str, ...]:
+    """Empty unless each axis has one of the run's own scales."""
+    if h5ds.is_scale(dataset):
+        return (paths[dataset],)
+    axes: list[str] = []
+    for axis in range(dataset.rank):
+        scales: list[h5d.DatasetID] = []
+        if h5ds.get_num_scales(dataset, axis) > 0:
+            h5ds.iterate(dataset, axis, scales.append)
+        axes += [paths[scale] for scale in scales if scale in paths][:1]
+    return tuple(axes) if len(axes) == dataset.rank else ()
+
+
+def open_file(path: str | PathLike[str]) -> h5py.File:
+    # An output needs no lock to be read, and some cluster file systems have none. This driver opens
+    # a file that has no name, and shares no cached row counts with an h5py.File of the user's.
+    return h5py.File(path, "r", driver="stdio", locking=False)
+
+
+def read(file: h5py.File, name: str, values_of: Callable[[h5d.DatasetID], Any]) -> Contents:
     attributes = dict(file.attrs)
     if "format_version" not in attributes:
         raise InputError(f"{name}: is not an output of escrk")
     if (version := attributes["format_version"]) > FORMAT_VERSION:
         raise InputError(f"{name}: has format version {version}; use a newer escrk")
-    marker = b"storage_offset" if "storage_offset" in file["t"].attrs else b"units"
-    own = {path: one for path, one in datasets_of(file) if h5py.h5a.exists(one.id, marker)}
-    paths = {dataset.id: path for path, dataset in own.items()}
-
+    datasets = own_datasets(file)
+    paths = {dataset: path for path, dataset in datasets.items()}
     groups: dict[str, dict[str, Array]] = {"/": {}}
-    for path, dataset in own.items():
-        if h5py.h5ds.is_scale(dataset.id):
-            axes = [path]
-        else:
-            axes = []
-            for axis in range(dataset.ndim):
-                scales: list[Any] = []
-                if h5py.h5ds.get_num_scales(dataset.id, axis) > 0:
-                    h5py.h5ds.iterate(dataset.id, axis, scales.append)
-                axes += [paths[scale] for scale in scales if scale in paths][:1]
-        if axes and len(axes) == dataset.ndim:
-            array = Array(path, dataset.attrs["units"], keep(dataset), tuple(axes))
+    for path, dataset in datasets.items():
+        if axes := axes_of(dataset, paths):
+            array = Array(path, units_of(dataset), values_of(dataset), axes)
             groups.setdefault(posixpath.dirname(path), {})[array.name] = array
     return Contents(name, attributes, groups)
-
-
-def load(path: str, name: str) -> Contents:
-    """Needs the file no longer. Large datasets are mapped, and so read only where they are used."""
-
-    def keep(dataset: h5py.Dataset) -> Any:
-        if dataset.nbytes < MAPPED_BYTES or dataset.id.get_offset() is None:
-            return dataset[...]
-        return np.memmap(path, dataset.dtype, "c", dataset.id.get_offset(), dataset.shape)
-
-    # This driver opens a file that has no name, and shares no cache with any h5py.File of the user.
-    with h5py.File(path, "r", driver="stdio", locking=False) as file:
-        return read(file, name, keep)

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import os
 import posixpath
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from . import _contents
+import numpy as np
+from h5py import h5d, h5s
+
+from . import _contents, _core
 from ._case import FilePath, path_bytes
 from ._errors import InputError
 
@@ -16,8 +20,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+# From these sizes on, a dataset is mapped and not copied: from memory, and from a named file.
+MAPPED_MEMORY_BYTES = 1 << 20
+MAPPED_FILE_BYTES = 256 << 20
+
+
 class Result:
-    """What a run has found. It does not depend on the output file, and can be pickled.
+    """What a run has found. It can be pickled.
 
     Attributes:
         summary: The JSON of `escrk run --json`, as a dict.
@@ -101,6 +110,24 @@ class Result:
         )
 
 
+def read_contents(path: str, name: str | None) -> _contents.Contents:
+    """They outlive the file, even if it is deleted or replaced. One in memory has no name."""
+    least_mapped = MAPPED_FILE_BYTES if name else MAPPED_MEMORY_BYTES
+
+    def values_of(dataset: h5d.DatasetID) -> Any:
+        shape, dtype = dataset.shape, dataset.dtype
+        size = math.prod(shape) * dtype.itemsize
+        if size >= least_mapped and (offset := dataset.get_offset()) is not None:
+            return _core.map_file(os.fsencode(path), offset, size).view(dtype).reshape(shape)
+        values = np.empty(shape, dtype)
+        if size > 0:
+            dataset.read(h5s.ALL, h5s.ALL, values)
+        return values
+
+    with _contents.open_file(path) as file:
+        return _contents.read(file, name or "the result", values_of)
+
+
 def load(output: FilePath) -> Result:
     """Reads an output file, which may be unfinished.
 
@@ -108,7 +135,7 @@ def load(output: FilePath) -> Result:
     """
     name = os.fsdecode(path_bytes(output, "output"))
     try:
-        contents = _contents.load(name, name)
+        contents = read_contents(name, name)
     except (OSError, KeyError) as error:
         reason = f"is not an output of escrk ({error})" if os.path.exists(name) else "no such file"
         raise InputError(f"{name}: {reason}") from None

@@ -8,11 +8,11 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from . import _contents, _core
+from . import _core
 from ._case import Case, FilePath, path_bytes, request_for
 from ._errors import InputError
 from ._progress import Wish
-from ._result import Result
+from ._result import Result, read_contents
 from ._worker import Worker, logger
 
 
@@ -107,7 +107,7 @@ def carry_out(
             summary = json.loads(text)
             name = summary["output"] if output is None else os.fspath(output)
             path = in_memory if name is None else os.path.join(folder, name)
-            return Result(summary, _contents.load(path, name or "the result"))
+            return Result(summary, read_contents(path, name))
 
     worker, result = Worker(), None
     try:

@@ -14,9 +14,8 @@ from .sheet import Sheet
 
 
 def open_run(path: Path, open_files: contextlib.ExitStack) -> Output:
-    # Some cluster file systems have no locks, and an output needs none to be read.
-    file = open_files.enter_context(h5py.File(path, "r", driver="stdio", locking=False))
-    return Output(_contents.read(file, str(path), lambda dataset: dataset))
+    file = open_files.enter_context(_contents.open_file(path))
+    return Output(_contents.read(file, str(path), h5py.Dataset))
 
 
 def choose_sheet(
