@@ -72,7 +72,9 @@ FileAccess::FileAccess(const std::filesystem::path& path)
 Handle open_to_read(const std::filesystem::path& path) {
   if (!File(path, File::read_only).keep_writers_out())
     throw std::runtime_error(path.string() + ": another program has it open for writing");
-  const FileAccess access(path);
+  const FileAccess access;
+  // HDF5 shares an open file, with its cache, among those who use one driver. h5py may be another.
+  check(H5Pset_fapl_stdio(access), "cannot start HDF5");
   return {H5Fopen(path.c_str(), H5F_ACC_RDONLY, access),
           path.string() + ": cannot be read as HDF5"};
 }

@@ -39,9 +39,12 @@ endif()
 # installs.
 find_program(ESCRK_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB suites CONFIGURE_DEPENDS cli/test_*.py)
-foreach(suite IN LISTS suites)
-  cmake_path(GET suite STEM name)
-  add_test(NAME cli.${name} COMMAND ${ESCRK_TEST_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${suite})
-  set_tests_properties(cli.${name} PROPERTIES
+if(ESCRK_EXTENSION)
+  file(GLOB python_suites CONFIGURE_DEPENDS python/test_*.py)
+endif()
+foreach(suite IN LISTS suites python_suites)
+  string(REGEX REPLACE ".*/(.+)/(.+)\\.py" "\\1.\\2" name ${suite})
+  add_test(NAME ${name} COMMAND ${ESCRK_TEST_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${suite})
+  set_tests_properties(${name} PROPERTIES
     ENVIRONMENT "ESCRK_BUILD=${PROJECT_BINARY_DIR}" TIMEOUT 1200 SKIP_REGULAR_EXPRESSION "(^|\n)[0-9]+ skipped in")
 endforeach()

@@ -14,8 +14,9 @@ def register_package() -> None:
     prefix = Path(__file__).resolve().parents[2]
     for folder in (prefix, prefix / "lib/python3/dist-packages/escrk"):  # a wheel, or an install
         if (folder / "_plot").is_dir():
-            sys.modules["escrk"] = package = ModuleType("escrk")
+            package = ModuleType("escrk")
             package.__path__ = [str(folder)]
+            sys.modules.setdefault("escrk", package)
 
 
 def main() -> int:

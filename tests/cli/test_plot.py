@@ -5,6 +5,7 @@ import importlib
 import runpy
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from PIL import Image
@@ -95,3 +96,46 @@ def test_a_soliton_keeps_its_modulus():
     assert axes.get_ylabel().startswith("|psi|") and len(axes.lines) == 3
     for x, modulus in curves(axes).values():
         assert modulus == pytest.approx(np.sqrt(2) / np.cosh(x), abs=0.01)
+
+
+@pytest.mark.parametrize(("end", "follows_window"), [(20, False), (60, True)])
+def test_a_pulse_in_a_moving_window_is_drawn_where_it_is(end, follows_window):
+    case = f"""
+    problem = "maxwell"
+    units = "natural"
+    grid = {{ domain = [-5, 5], cells = 400, boundary = "absorbing" }}
+    initial = {{ E = "exp(-x^2) * cos(8*x)", direction = "right" }}
+    window.speed = 1
+    time = {{ end = {end}, dt = 0.02 }}
+    """
+    escrk("run", write_case(case))
+    for name, (x, field) in curves(panel("fields")).items():
+        time = float(name.split()[-1])
+        assert np.average(x, weights=field**2) == pytest.approx(time, abs=0.05)
+    x, envelope = curves(panel("pulse"))["envelope"]
+    assert x[envelope.argmax()] == pytest.approx(end, abs=0.05)
+
+    axes = panel("map")
+    corners = axes.collections[0].get_coordinates()
+    last = axes.collections[0].get_array().reshape(len(corners) - 1, -1)[-1]
+    assert ("origin" in axes.get_xlabel()) == follows_window
+    peak = np.average(corners[-1, 1:, 0], weights=last)
+    assert peak == pytest.approx(0 if follows_window else end, abs=0.1)
+    escrk("plot", "case.h5", "-o", "case.gif")
+
+
+@pytest.mark.parametrize("sizes", [(8, 6), (8, 6, 5)])
+def test_a_field_of_several_axes_is_drawn_as_a_plane(sizes):
+    escrk("run", EXAMPLES / "oscillator.toml", "-o", "case.h5", *settings(output__snapshots=2))
+    values = np.random.default_rng(1).normal(size=(2, *sizes))
+    with h5py.File("case.h5", "r+") as file:
+        scales = [file.create_dataset("xyz"[i], data=np.arange(n)) for i, n in enumerate(sizes)]
+        fields = [file.create_dataset(f"E{a}", data=k * values) for a, k in (("x", 0.1), ("y", 1))]
+        for dataset in (*scales, *fields):
+            dataset.attrs.update(units="1", storage_offset=0)
+        for field in fields:
+            for axis, scale in zip(field.dims, [file["t"], *scales], strict=True):
+                axis.attach_scale(scale)
+    plane = values[1] if len(sizes) == 2 else values[1, :, :, 2]
+    assert np.array_equal(panel("fields").collections[0].get_array().ravel(), plane.T.ravel())
+    escrk("plot", "case.h5")
