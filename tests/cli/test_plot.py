@@ -124,7 +124,7 @@ def test_a_pulse_in_a_moving_window_is_drawn_where_it_is(end, follows_window):
     escrk("plot", "case.h5", "-o", "case.gif")
 
 
-@pytest.mark.parametrize("sizes", [(8, 6), (8, 6, 5)])
+@pytest.mark.parametrize("sizes", [(8, 6), (8, 6, 5), (1, 6, 5)])
 def test_a_field_of_several_axes_is_drawn_as_a_plane(sizes):
     escrk("run", EXAMPLES / "oscillator.toml", "-o", "case.h5", *settings(output__snapshots=2))
     values = np.random.default_rng(1).normal(size=(2, *sizes))
@@ -136,6 +136,6 @@ def test_a_field_of_several_axes_is_drawn_as_a_plane(sizes):
         for field in fields:
             for axis, scale in zip(field.dims, [file["t"], *scales], strict=True):
                 axis.attach_scale(scale)
-    plane = values[1] if len(sizes) == 2 else values[1, :, :, 2]
+    plane = values[1, :, :, 2] if sizes == (8, 6, 5) else values[1].squeeze()
     assert np.array_equal(panel("fields").collections[0].get_array().ravel(), plane.T.ravel())
     escrk("plot", "case.h5")

@@ -15,6 +15,16 @@ from support import EXAMPLES, OPTICS, SLAB, SOURCE, write_case
 
 TIMES = ("seconds_stepping", "cell_steps_per_second", "output")
 X = np.linspace(-10, 10, 801)
+PLANE = """
+problem = "maxwell"
+units = "natural"
+grid = { domain = [[0, 1], [0, 2]], cells = [24, 40] }
+initial.Ez = "sin(2*pi*x) * sin(pi*y)"
+probe = [{ name = "p", at = [0.3, 0.4] }]
+flux = [{ name = "f", x = 0.4, frequencies = [1, 1.1] }]
+dft = [{ name = "d", frequencies = [1, 1.1] }]
+time = { end = 1, steps = 100 }
+"""
 
 
 def pulse(**changes):
@@ -30,8 +40,8 @@ def pulse(**changes):
 
 def arrays_of(result):
     groups = {"": result.fields}
-    groups |= {f"probes/{name}/": group for name, group in result.probes.items()}
-    groups |= {f"flux/{name}/": group for name, group in result.flux.items()}
+    for kind in ("probes", "flux", "dft"):
+        groups |= {f"{kind}/{name}/": group for name, group in getattr(result, kind).items()}
     return {
         path + name: array.values
         for path, group in groups.items()
@@ -52,11 +62,12 @@ def assert_same_bits(ours, theirs):
     [
         OPTICS,
         SLAB,
+        PLANE,
         'precision = "single"' + OPTICS.replace("snapshots = 5", "snapshots = 401"),
         OPTICS.replace("snapshots = 5", "snapshots = 0"),
         *((EXAMPLES / f"{name}.toml").read_text() for name in ("peridynamics", "rigid-body")),
     ],
-    ids=["optics", "slab", "single", "no-fields", "peridynamics", "rigid-body"],
+    ids=["optics", "slab", "plane", "single", "no-fields", "peridynamics", "rigid-body"],
 )
 def test_a_run_in_memory_has_the_programs_bits_and_summary(text):
     result = escrk.run(write_case(text), backend="cpu", threads=2)
@@ -175,6 +186,8 @@ def test_a_released_output_loads_and_resumes():
         ({"initial": {"E": ([], [])}}, "at least two rows"),
         ({"initial": {"E": ((X, X[:3]), np.zeros((801, 3)))}}, "along one axis"),
         ({"initial": {"E": xarray.DataArray(X)}}, "has no coordinate"),
+        ({"initial": {"E": xarray.DataArray(X, {"y": X})}}, "data lie along x"),
+        ({"initial": {"E": xarray.DataArray([X], {"t": [0], "x": X})}}, "select or rename"),
         ({"time": {"end": 4, "steps": 4}}, "over the stability limit"),
     ],
 )
@@ -231,6 +244,21 @@ def test_a_simulation_has_the_bits_of_a_run_however_it_is_split(precision):
         simulation.advance(1)
     with pytest.raises(escrk.InputError, match="this case has E, H"):
         simulation.field("B")
+
+
+@pytest.mark.filterwarnings("ignore::escrk.RunWarning")
+def test_a_standing_wave_in_a_plane_has_its_axes_and_its_picture():
+    changes = {"grid.domain": ((0, 1), (0, 2)), "output.crop": [[0, 0.5], [0, 2]]}
+    simulation = escrk.Simulation(write_case(PLANE), overrides=changes)
+    simulation.advance(100)
+    x, y = simulation.coordinates("Ez")
+    mode = np.outer(np.sin(2 * np.pi * x), np.sin(np.pi * y))
+    assert simulation.field("Ez") == pytest.approx(mode * np.cos(np.sqrt(5) * np.pi), abs=1e-3)
+    result = escrk.run("case.toml", overrides=changes)
+    assert result.fields["Hx"].dims == ("t", "x", "y_half")
+    assert np.array_equal(result.fields["Ez"][-1], simulation.field("Ez"))
+    drawn = result.plot().axes[0].collections[0].get_array()
+    assert np.array_equal(drawn.ravel(), simulation.field("Ez").T.ravel())
 
 
 def test_a_simulation_follows_its_moving_window():

@@ -35,8 +35,13 @@ def call(*words, cwd=None, **variables):
 
 
 def commit_working_tree(folder):
-    ignored = shutil.ignore_patterns(".git", "build*", "__pycache__", ".*cache")
+    def ignored(parent, names):
+        return [
+            name for name in names if Path(parent) == SOURCE and name.startswith(("build", ".git"))
+        ]
+
     shutil.copytree(SOURCE, folder, ignore=ignored)
+    shutil.copy(SOURCE / ".gitignore", folder)
     git = ("git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.invalid")
     call(*git, "init", "-b", "main")
     call(*git, "add", ".")

@@ -46,12 +46,25 @@ def real_array(values: object, place: str) -> Any:
     return np.asarray(array, dtype=float, order="C")
 
 
+def in_order_of_axes(dims: tuple[Any, ...], place: str) -> list[Any]:
+    """A single dimension may have any name but that of another axis."""
+    names = sorted(dims, key=str)
+    axes = "".join(str(name).removesuffix("_half") for name in names)
+    if axes != "xyz"[: len(names)] and (len(names) > 1 or axes in ("y", "z")):
+        raise InputError(
+            f"{place}: has the dimensions {dims}, but data lie along x, or x and y, or x, y and z; "
+            "select or rename some, or pass plain arrays"
+        )
+    return names
+
+
 def as_data(value: Any, place: str) -> tuple[list[Any], Any] | None:
     """The axes and values of (x, values), ((x, y), values) or an xarray.DataArray; else None."""
     if hasattr(value, "coords") and value.ndim > 0:
         if missing := [name for name in value.dims if name not in value.coords]:
             raise InputError(f"{place}: has no coordinate along {missing[0]}")
-        axes, values = [value.coords[name].values for name in value.dims], value.values
+        names = in_order_of_axes(value.dims, place)
+        axes, values = [value.coords[name].values for name in names], value.transpose(*names).values
     elif isinstance(value, list | tuple) and len(value) == 2 and all(map(is_sequence, value)):
         first, values = value
         has_several_axes = isinstance(first, list | tuple) and any(map(is_sequence, first))

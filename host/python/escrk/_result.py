@@ -53,6 +53,11 @@ class Result:
         """The spectrum of each flux."""
         return self.group("flux")
 
+    @cached_property
+    def dft(self) -> dict[str, xarray.Dataset]:
+        """The fields at chosen frequencies, in two and three dimensions."""
+        return self.group("dft")
+
     def group(self, name: str) -> dict[str, xarray.Dataset]:
         """The monitors in any group of the output, by their names."""
         monitors = self._contents.below(posixpath.join("/", name))
