@@ -160,6 +160,8 @@ class Simulation {
   /// The samples since the last call, as [step][probe][field].
   virtual std::vector<double> take_probe_samples() { return {}; }
   virtual std::span<const std::unique_ptr<Monitor>> monitors() { return {}; }
+  /// False once a grid that moves has left them all behind. Not collective.
+  [[nodiscard]] virtual bool feeds_monitors() const { return true; }
 };
 
 /// Where the eigenvalues of the linearised problem lie: |Im| <= norm and -loss <= Re <= 0.

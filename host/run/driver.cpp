@@ -142,8 +142,8 @@ class Driver {
     }
     // A monitor cannot know of an echo that is still on its way.
     constexpr double kLittleEnergy = 1e-5;
-    const bool has_spectra =
-        !simulation_.monitors().empty() || !problem_.layout().transforms.empty();
+    const bool has_spectra = (!simulation_.monitors().empty() && simulation_.feeds_monitors()) ||
+                             !problem_.layout().transforms.empty();
     if (has_warned || !has_spectra || share <= kLittleEnergy) return;
     warn(fmt::format(
         "the run ends with {:.2g} of its peak energy still in the domain; the spectra lack "

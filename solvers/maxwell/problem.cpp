@@ -105,8 +105,7 @@ class MaxwellProblem final : public Problem {
   /// L^2 is bounded by the 2x2 matrix that couples the fastest grid mode to the highest pole.
   [[nodiscard]] Spectrum spectrum() const override {
     const Setup& setup = problem_.setup;
-    if (!extremes_) extremes_ = problem_.context.ranks.reduce(scan(), Extremes::merge);
-    const Extremes& extremes = *extremes_;
+    const Extremes& extremes = this->extremes();
     const double stencil = problem_.stencil.norm() * setup.units.c / setup.grid.dx();
     const double wave = stencil * stencil * extremes.speed_squared + extremes.coupling_squared;
     const double pole = extremes.resonance * extremes.resonance;
@@ -131,6 +130,10 @@ class MaxwellProblem final : public Problem {
     if (problem_.setup.moving_window) require_stable_path(dt);
     std::vector<std::string> found = setup_warnings(problem_, dt, dt * static_cast<double>(steps));
     if (problem_.medium.has(Response::relaxation)) check_stiffness(problem_, spectrum(), found);
+    if (problem_.setup.moving_window) {
+      const double fastest = problem_.setup.units.c * std::sqrt(extremes().speed_squared);
+      check_window(problem_, dt, dt * static_cast<double>(steps), fastest, found);
+    }
     return found;
   }
 
@@ -210,6 +213,12 @@ class MaxwellProblem final : public Problem {
         fmt::format("time.end takes the window into a medium that needs dt <= {:.6g}, but this "
                     "run's step is {:.6g}; start a new run with this end",
                     limit.largest, dt));
+  }
+
+  /// Collective the first time.
+  [[nodiscard]] const Extremes& extremes() const {
+    if (!extremes_) extremes_ = problem_.context.ranks.reduce(scan(), Extremes::merge);
+    return *extremes_;
   }
 
   /// This rank's share of the cells.

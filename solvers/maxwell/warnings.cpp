@@ -171,7 +171,6 @@ std::vector<std::string> setup_warnings(const Discretisation& problem, double dt
   check_poles_at_rest(problem, warnings);
   check_absorbers(problem, end, warnings);
   check_skin_depth(problem.setup, warnings);
-  if (problem.setup.moving_window) check_window(problem, dt, end, warnings);
   for (const std::string& warning : flux_warnings(problem, dt, end)) warnings.push_back(warning);
   return warnings;
 }

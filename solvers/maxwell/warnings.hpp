@@ -14,8 +14,8 @@ std::vector<std::string> setup_warnings(const Discretisation& problem, double dt
 /// The largest |E| that any source radiates up to the time `end`.
 double source_amplitude(const Discretisation& problem, double end);
 
-/// Says what a moving window will miss.
-void check_window(const Discretisation& problem, double dt, double end,
+/// Says what a moving window will miss. No wave on its path is faster than `fastest`.
+void check_window(const Discretisation& problem, double dt, double end, double fastest,
                   std::vector<std::string>& warnings);
 
 /// Says what fast relaxations cost.

@@ -23,8 +23,13 @@ class WindowChecks {
         front_(setup_.grid.x(static_cast<double>(setup_.grid.cells + origin_))),
         warnings_(warnings) {}
 
-  void motion() const {
+  void motion(double fastest) const {
     const auto& [speed, start] = *setup_.moving_window;
+    constexpr double kRoundedUp = 1.01;
+    if (speed > kRoundedUp * fastest) {
+      warnings_.push_back(fmt::format(
+          "the window outruns all light on its path, which travels at {:.6g} or less", fastest));
+    }
     if (origin_ > 0 || speed == 0) return;
     warnings_.push_back(
         start >= end_
@@ -40,8 +45,9 @@ class WindowChecks {
       const double faint = kFaint * size_of(source.current, {0, end_}, dt_);
       if (size_of(source.current, {0, stay.from}, dt_) > faint) {
         warnings_.push_back(fmt::format(
-            "source[{}] emits before the window reaches it, {}, and that light is lost; delay it",
-            i, stay.from < end_ ? fmt::format("at t = {:.6g}", stay.from) : "which it never does"));
+            "source[{}] emits before the window reaches it, and that light is lost; {}", i,
+            stay.from < end_ ? fmt::format("delay it until t = {:.6g}", stay.from)
+                             : fmt::format("the window's front gets only to x = {:.6g}", front_)));
       }
       if (size_of(source.current, {stay.to, end_}, dt_) > faint) {
         warnings_.push_back(fmt::format(
@@ -115,10 +121,10 @@ class WindowChecks {
 
 }  // namespace
 
-void check_window(const Discretisation& problem, double dt, double end,
+void check_window(const Discretisation& problem, double dt, double end, double fastest,
                   std::vector<std::string>& warnings) {
   const WindowChecks checks(problem, dt, end, warnings);
-  checks.motion();
+  checks.motion(fastest);
   checks.sources();
   checks.places();
   checks.initial_state();

@@ -154,6 +154,8 @@ def test_the_step_limit_covers_the_media_ahead(faster):
         ({"window__speed": 0.5}, "runs into the front"),
         ({"window__start": 20}, "runs into the front"),
         ({"window__speed": 0.8}, "falls out of the back"),
+        ({"window__speed": 0.7}, "outruns all light"),
+        ({"flux": "[{name='f', x=35, frequencies=[0.6]}]"}, "still in the domain"),
         ({"window__start": 100}, "does not move"),
         ({"window__speed": 1e-9}, "window.speed is in units of"),
         ({"window__speed": 0.55, "probe": "[{name='p', x=38}]"}, 'probe "p" enters the window'),
@@ -189,6 +191,7 @@ def test_waves_that_travel_left_leave_without_a_warning():
         "layer": "[{from=10, to=1000, mu=0.5, epsilon=4.5}]",
         "source": f"[{{x=20, current={PULSE.format(30)}}}]",
         "probe": "[{name='p', x=30}]",
+        "flux": "[{name='f', x=30, frequencies=[0.6]}]",
     }
     data, warnings = run(PLAIN, *settings(**values))
     assert not warnings
