@@ -261,6 +261,7 @@ class MaxwellSimulation final : public Simulation {
     const Mesh mesh = problem_.mesh.moved_to(origin_);
     probes_.place(mesh);
     ledger_.place(mesh);
+    device_.synchronize();  // queued work may still use the last frame
     frame_.reset();
     frame_.emplace(problem_, mesh, dt_, probes_.cells(), ledger_.cells(),
                    schedule_ ? schedule_->period() : kLongestBatch);
