@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 EXAMPLE = Path(__file__).resolve().parents[2] / "examples" / "moving-window.toml"
 C = 299792458.0
 LENGTH = 1e-3
-CELLS_PER_METRE = 40e6
-WINDOW = (-23e-6, 9e-6)
+CELLS_PER_METRE = 24e6  # just enough for an error under 1%
+WINDOW = (-15e-6, 7e-6)
 WHOLE = (-5e-6, LENGTH + 25e-6)
 SELLMEIER = ((0.6961663, 0.0684043e-6), (0.4079426, 0.1162414e-6), (0.8974794, 9.896161e-6))
 
@@ -84,7 +84,7 @@ def run(program: Path, moves: bool) -> Run:
 
 def main() -> None:
     program = Path(sys.argv[1]).resolve()
-    pairs = [(run(program, True), run(program, False)) for _ in range(3)]
+    pairs = [(run(program, True), run(program, False)) for _ in range(7)]
     gains = [whole.seconds / window.seconds for window, whole in pairs]
     window, whole = pairs[0]
     print(f"In the window: {window.seconds:.1f} s, with an error of {window.error:.1e}")
