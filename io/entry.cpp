@@ -166,7 +166,7 @@ std::string Entry::text() const {
 
 std::size_t Entry::choice(const std::vector<std::string>& choices) const {
   const std::string value = lower_case(trim(text()));
-  const auto found = std::find(choices.begin(), choices.end(), value);
+  const auto found = std::ranges::find(choices, value, lower_case);
   if (found == choices.end()) {
     fail(
         fmt::format("must be one of {}{}", fmt::join(choices, ", "), did_you_mean(value, choices)));

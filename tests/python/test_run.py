@@ -248,7 +248,11 @@ def test_a_simulation_has_the_bits_of_a_run_however_it_is_split(precision):
 
 @pytest.mark.filterwarnings("ignore::escrk.RunWarning")
 def test_a_standing_wave_in_a_plane_has_its_axes_and_its_picture():
-    changes = {"grid.domain": ((0, 1), (0, 2)), "output.crop": [[0, 0.5], [0, 2]]}
+    changes = {
+        "grid.domain": ((0, 1), (0, 2)),
+        "output.crop": [[0, 0.5], [0, 2]],
+        "output.components": ["Ez", "hx"],
+    }
     simulation = escrk.Simulation(write_case(PLANE), overrides=changes)
     simulation.advance(100)
     x, y = simulation.coordinates("Ez")

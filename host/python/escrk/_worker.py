@@ -13,7 +13,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from . import _core
-from ._errors import as_own_errors, reworded, warn
+from ._errors import InputError, RunError, as_own_errors, reworded, warn
 from ._progress import Display, Wish
 
 T = TypeVar("T")
@@ -48,7 +48,7 @@ class Worker:
             return done
 
     def call(self, work: Callable[[], T]) -> T:
-        return self.submit(work).result()
+        return outcome_of(self.submit(work))
 
     def watch(
         self,
@@ -70,7 +70,7 @@ class Worker:
                 is_done = bool(wait([future], SECONDS_BETWEEN_LOOKS).done)
                 relay(watch, display)
                 if is_done:
-                    return future.result()
+                    return outcome_of(future)
         except BaseException:
             is_in_set_up = watch.cancel()
             watch.stop()
@@ -79,6 +79,12 @@ class Worker:
             raise
         finally:
             display.erase()
+
+
+def outcome_of(future: Future[T]) -> T:
+    if isinstance(error := future.exception(), InputError | RunError):
+        raise error.with_traceback(None)  # the worker's frames would only bury the message
+    return future.result()
 
 
 def relay(watch: _core.Watch, display: Display) -> None:
