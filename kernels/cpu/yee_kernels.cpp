@@ -1,5 +1,6 @@
 // The CPU's kernels for two and three dimensions.
 
+#include <type_traits>
 #include <variant>
 
 #include "kernels/cpu/executor.hpp"
@@ -17,14 +18,23 @@ namespace escrk::kernels::cpu::HWY_NAMESPACE {
 
 using yee::Box;
 
+/// A strip is long enough to repay finding its rows, and short enough that they stay in L1 from one
+/// component to the next.
 template <class Real, class Pass>
-HWY_NOINLINE void apply_to_rows(const Pass& pass, const Box& box, int dimensions) {
+HWY_NOINLINE void apply_to_rows(const Pass& pass, const Box& box, int dimensions,
+                                yee::Planes planes) {
+  constexpr Index kStripCells = 512;
   const int axis = dimensions - 1;
   const Index from = box.from[axis] - wrap(box.from[axis], kLanes<Real>);
-  const Box rows = box.along(axis, 0, 1);
-  for (Index x = rows.from[0]; x < rows.to[0]; ++x) {
-    for (Index y = rows.from[1]; y < rows.to[1]; ++y)
-      apply(pass, VectorRow<Real>{x, y, from, box.to[axis], axis});
+  const bool is_single =
+      std::is_same_v<Pass, yee::RowImages<Real>> || (axis == 1 && planes == yee::Planes::in_rings);
+  const Index strip = is_single ? 1 : divide_up(kStripCells, box.size(axis));
+  const int across = axis - 1;
+  for (Index x = box.from[0]; x < (axis == 2 ? box.to[0] : box.from[0] + 1); ++x) {
+    for (Index row = box.from[across]; row < box.to[across]; row += strip) {
+      apply(pass, VectorStrip<Real>{axis == 2 ? x : row, axis == 2 ? row : 0,
+                                    lesser(strip, box.to[across] - row), from, box.to[axis], axis});
+    }
   }
 }
 
@@ -56,15 +66,15 @@ class YeeKernels final : public yee::Kernels<Real> {
   YeeKernels(int dimensions, int threads) : dimensions_(dimensions), executor_(threads) {}
 
   [[nodiscard]] yee::Tiling tiling() const override {
-    return {dimensions_ == 2 ? 256 : 512, 16, 1024, executor_.threads()};
+    return {dimensions_ == 2 ? 2048 : 512, 32, 1024, executor_.threads()};
   }
 
   void share(Index count, const std::function<void(Index, int)>& task) const override {
     executor_.for_each_task(count, task);
   }
 
-  void run(const yee::Pass<Real>& pass, const Box& box) const override {
-    std::visit([&](const auto& one) { apply_to_rows<Real>(one, box, dimensions_); }, pass);
+  void run(const yee::Pass<Real>& pass, const Box& box, yee::Planes planes) const override {
+    std::visit([&](const auto& one) { apply_to_rows<Real>(one, box, dimensions_, planes); }, pass);
   }
 
   void run(const yee::ImagesInRows<Real>& images, const Box& box) const override {
@@ -110,7 +120,7 @@ class YeeKernels final : public yee::Kernels<Real> {
 
  private:
   template <class Function>
-  static void for_each_point(Function f, const Box& box) {
+  static void for_each_point(const Function& f, const Box& box) {
     for (Index x = box.from[0]; x < box.to[0]; ++x) {
       for (Index y = box.from[1]; y < box.to[1]; ++y) {
         for (Index z = box.from[2]; z < box.to[2]; ++z) f(x, y, z);

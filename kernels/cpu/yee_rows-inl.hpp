@@ -44,12 +44,17 @@ HWY_INLINE Bundle<V, Width> nan_unless_positive(const Bundle<V, Width>& test,
   return value;
 }
 
+template <class Real>
+struct VectorStrip;
+
 /// Width vectors of consecutive points.
 template <class Real, int Width>
 struct VectorCells {
   using Values = Bundle<Vector<Real>, Width>;
   static constexpr hn::ScalableTag<Real> kTag{};
 
+  const VectorStrip<Real>& strip;
+  Index row;  ///< within the strip
   Index first;
 
   [[nodiscard]] HWY_INLINE Values splat(Real value) const {
@@ -58,43 +63,61 @@ struct VectorCells {
     for (int i = 0; i < Width; ++i) values[i] = hn::Set(kTag, value);
     return values;
   }
-  HWY_INLINE Values load(const Real* row) const {
+  [[nodiscard]] HWY_INLINE Values load(const yee::Rows<Real>& rows) const {
+    return load_from(in(rows));
+  }
+  [[nodiscard]] HWY_INLINE Values reload(const yee::Rows<Real>& rows) const { return load(rows); }
+  HWY_INLINE void store(const yee::Rows<Real>& rows, const Values& values) const {
+    ESCRK_UNROLL
+    for (int i = 0; i < Width; ++i) hn::Store(values[i], kTag, in(rows) + i * kLanes<Real>);
+  }
+  /// Into L2, two rows ahead. The hardware loses a stream where a row of another channel comes
+  /// between.
+  HWY_INLINE void prefetch(const yee::Rows<Real>& rows) const {
+    constexpr Index kLine = yee::kRowAlignment<Real>;
+    ESCRK_UNROLL
+    for (Index at = 0; at + kLine <= Width * kLanes<Real>; at += kLine)
+      __builtin_prefetch(in(rows) + 2 * rows.stride + at, 0, 2);
+  }
+  [[nodiscard]] HWY_INLINE Values value_of(const yee::Line<Real>& line) const {
+    if (line.axis == strip.axis) return load_from(line.values + first);
+    const Index index =
+        (line.axis == 0 ? strip.x : strip.y) + (line.axis + 1 == strip.axis ? row : 0);
+    return splat(line.values[line.axis < 0 ? 0 : index]);
+  }
+
+ private:
+  [[nodiscard]] HWY_INLINE Real* in(const yee::Rows<Real>& rows) const {
+    return rows.first + row * rows.stride + first;
+  }
+  HWY_INLINE static Values load_from(const Real* points) {
     Values values;
     ESCRK_UNROLL
-    for (int i = 0; i < Width; ++i) values[i] = hn::LoadU(kTag, row + first + i * kLanes<Real>);
+    for (int i = 0; i < Width; ++i) values[i] = hn::LoadU(kTag, points + i * kLanes<Real>);
     return values;
-  }
-  HWY_INLINE Values reload(const Real* row) const { return load(row); }
-  HWY_INLINE void store(Real* row, const Values& values) const {
-    ESCRK_UNROLL
-    for (int i = 0; i < Width; ++i) hn::Store(values[i], kTag, row + first + i * kLanes<Real>);
   }
 };
 
 template <class Real>
-struct VectorRow {
+struct VectorStrip {
   Index x;
   Index y;
+  Index rows;
   Index from;  ///< a multiple of the lanes
   Index to;
-  int axis;  ///< along which it runs
+  int axis;  ///< along which the rows run
 
   template <int Width, class Body>
   HWY_INLINE void for_each(const Body& body) const {
     constexpr Index kStep = kLanes<Real>;
-    const Index last = to;
-    Index first = from;
-    if constexpr (Width > 1) {
-      for (; first + (Width - 1) * kStep < last; first += Width * kStep)
-        body(VectorCells<Real, Width>{first});
+    for (Index row = 0; row < rows; ++row) {
+      Index first = from;
+      if constexpr (Width > 1) {
+        for (; first + (Width - 1) * kStep < to; first += Width * kStep)
+          body(VectorCells<Real, Width>{*this, row, first});
+      }
+      for (; first < to; first += kStep) body(VectorCells<Real, 1>{*this, row, first});
     }
-    for (; first < last; first += kStep) body(VectorCells<Real, 1>{first});
-  }
-
-  template <class Cells>
-  [[nodiscard]] HWY_INLINE auto value_of(const yee::Line<Real>& line, const Cells& cells) const {
-    if (line.axis == axis) return cells.load(line.values);
-    return cells.splat(line.values[line.axis < 0 ? 0 : line.axis == 0 ? x : y]);
   }
 };
 

@@ -9,18 +9,15 @@
 
 namespace escrk::kernels::cuda {
 
-/// Calls f(x, y, z) for point n of a box.
+/// A thread for each point of a box calls f(x, y, z).
 template <class Function>
-struct AtPoint {
-  Function f;
-  yee::Box box;
-
-  ESCRK_POINTWISE void operator()(Index n) const {
-    const Index row = n / box.size(2);
-    f(box.from[0] + row / box.size(1), box.from[1] + row % box.size(1),
-      box.from[2] + n % box.size(2));
-  }
-};
+__global__ void yee_point_kernel(const __grid_constant__ Function f, yee::Box box) {
+  const Index n = Index{blockIdx.x} * blockDim.x + threadIdx.x;
+  const Index row = n / box.size(2);
+  if (row >= box.size(0) * box.size(1)) return;
+  f(box.from[0] + row / box.size(1), box.from[1] + row % box.size(1),
+    box.from[2] + n % box.size(2));
+}
 
 template <class Real>
 struct TransformTerm {
@@ -62,7 +59,8 @@ class YeeKernels final : public yee::Kernels<Real> {
     for (Index i = 0; i < count; ++i) task(i, 0);
   }
 
-  void run(const yee::Pass<Real>& pass, const yee::Box& box) const override {
+  void run(const yee::Pass<Real>& pass, const yee::Box& box,
+           yee::Planes /*planes*/) const override {
     std::visit([&](const auto& one) { launch_pass<Real>(one, box, dimensions_); }, pass);
   }
   void run(const yee::ImagesInRows<Real>& images, const yee::Box& box) const override {
@@ -81,8 +79,10 @@ class YeeKernels final : public yee::Kernels<Real> {
 
  private:
   template <class Function>
-  void for_each_point(const Function& f, const yee::Box& box) const {
-    executor_.for_each(box.count(), AtPoint<Function>{f, box});
+  static void for_each_point(const Function& f, const yee::Box& box) {
+    constexpr int kThreads = 128;
+    if (!box.is_empty())
+      launch(yee_point_kernel<Function>, {divide_up(box.count(), kThreads), kThreads}, f, box);
   }
 
   int dimensions_;

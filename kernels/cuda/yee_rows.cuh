@@ -26,32 +26,40 @@ ESCRK_ON_GPU Real nan_unless_positive(Real test, Real value) {
   return test > 0 ? value : std::numeric_limits<Real>::quiet_NaN();
 }
 
+/// A thread's strip is one cell.
 template <class Real>
-struct ThreadCell {
-  Index index;
+struct ThreadStrip {
+  struct Cell {
+    const ThreadStrip& strip;
 
-  [[nodiscard]] ESCRK_ON_GPU Real splat(Real value) const { return value; }
-  ESCRK_ON_GPU Real load(const Real* row) const { return __ldg(row + index); }
-  ESCRK_ON_GPU Real reload(const Real* row) const { return __ldcg(row + index); }
-  ESCRK_ON_GPU void store(Real* row, Real value) const { __stcg(row + index, value); }
-};
-
-template <class Real>
-struct ThreadRow {
-  Index x;
-  Index y;
-  Index index;
-  int axis;
+    [[nodiscard]] ESCRK_ON_GPU Real splat(Real value) const { return value; }
+    [[nodiscard]] ESCRK_ON_GPU Real load(const yee::Rows<Real>& rows) const {
+      return __ldg(rows.first + strip.index);
+    }
+    [[nodiscard]] ESCRK_ON_GPU Real reload(const yee::Rows<Real>& rows) const {
+      return __ldcg(rows.first + strip.index);
+    }
+    ESCRK_ON_GPU void store(const yee::Rows<Real>& rows, Real value) const {
+      __stcg(rows.first + strip.index, value);
+    }
+    ESCRK_ON_GPU void prefetch(const yee::Rows<Real>& /*rows*/) const {}
+    [[nodiscard]] ESCRK_ON_GPU Real value_of(const yee::Line<Real>& line) const {
+      return line.values[line.axis == strip.axis ? strip.index
+                         : line.axis < 0         ? 0
+                         : line.axis == 0        ? strip.x
+                                                 : strip.y];
+    }
+  };
 
   template <int Width, class Body>
   ESCRK_ON_GPU void for_each(const Body& body) const {
-    body(ThreadCell<Real>{index});
+    body(Cell{*this});
   }
 
-  [[nodiscard]] ESCRK_ON_GPU Real value_of(const yee::Line<Real>& line,
-                                           const ThreadCell<Real>& /*cell*/) const {
-    return line.values[line.axis == axis ? index : line.axis < 0 ? 0 : line.axis == 0 ? x : y];
-  }
+  Index x;
+  Index y;
+  Index index;  ///< in the row
+  int axis;
 };
 
 #define ESCRK_EQUATION ESCRK_ON_GPU
@@ -109,7 +117,7 @@ template <class Real, class Pass>
 __global__ void __launch_bounds__(Bricks::kThreads)
     yee_pass_kernel(const __grid_constant__ Pass pass, const __grid_constant__ Bricks bricks) {
   bricks.for_each([&](Index x, Index y, Index index) {
-    apply(pass, ThreadRow<Real>{x, y, index, bricks.axis});
+    apply(pass, ThreadStrip<Real>{x, y, index, bricks.axis});
   });
 }
 

@@ -17,6 +17,9 @@ struct Tiling {
   int workers;        ///< how many tiles are worked on at once
 };
 
+/// Whether any view of a pass may be a ring.
+enum class Planes : std::uint8_t { in_order, in_rings };
+
 /// All but `share` do their work on the calling thread, or queue it on the GPU.
 template <class Real>
 class Kernels {
@@ -28,7 +31,7 @@ class Kernels {
   virtual void share(Index count, const std::function<void(Index, int)>& task) const = 0;
 
   /// It may round the rows of `box` out to kRowAlignment.
-  virtual void run(const Pass<Real>& pass, const Box& box) const = 0;
+  virtual void run(const Pass<Real>& pass, const Box& box, Planes planes) const = 0;
   virtual void run(const ImagesInRows<Real>& images, const Box& box) const = 0;
   virtual void run(const Sampling<Real>& sampling) const = 0;
   virtual void run(const Transform<Real>& transform) const = 0;

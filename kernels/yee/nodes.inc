@@ -46,12 +46,12 @@ ESCRK_EQUATION V kerr_factor(const V& a) {
 template <int Components, class Real>
 class NodeRows {
  public:
-  template <class Row>
-  ESCRK_EQUATION NodeRows(const yee::AtNodes<Real>& pass, const Row& row) {
+  template <class Strip>
+  ESCRK_EQUATION NodeRows(const yee::AtNodes<Real>& pass, const Strip& strip) {
     ESCRK_UNROLL
     for (int a = 0; a < Components; ++a) {
-      taps_[a] = TapRows<Real>(pass.displacement[a], row);
-      corrections_[a] = pass.corrections[a].at(row.x, row.y);
+      taps_[a] = TapRows<Real>(pass.displacement[a], strip);
+      corrections_[a] = pass.corrections[a].rows(strip.x, strip.y);
     }
   }
 
@@ -71,7 +71,7 @@ class NodeRows {
 
  private:
   TapRows<Real> taps_[Components];
-  Real* corrections_[Components];
+  Rows<Real> corrections_[Components];
 };
 
 template <class V, int Components>
@@ -91,19 +91,19 @@ ESCRK_EQUATION Bundle<V, Components> each(const V& value) {
   return vector;
 }
 
-template <int Components, class Real, class Row>
-ESCRK_EQUATION void apply_law(const yee::Anisotropy<Real>& pass, const Row& row) {
-  const NodeRows<Components, Real> nodes(pass, row);
-  const Real* tensor = pass.tensor.at(row.x, row.y);
-  const Index next = pass.tensor.channel_stride;
-  row.template for_each<1>([&](const auto& cells) ESCRK_LOOP_BODY {
+template <int Components, class Real, class Strip>
+ESCRK_EQUATION void apply_law(const yee::Anisotropy<Real>& pass, const Strip& strip) {
+  const NodeRows<Components, Real> nodes(pass, strip);
+  const auto element = [&](int i) ESCRK_LOOP_BODY { return pass.tensor[i].rows(strip.x, strip.y); };
+  const Rows<Real> tensor[] = {element(0), element(Components - 2), element(2 * Components - 4)};
+  strip.template for_each<2>([&](const auto& cells) ESCRK_LOOP_BODY {
     const auto d = nodes.displacement(cells);
-    const auto xy = cells.load(tensor);
+    const auto xy = cells.load(tensor[0]);
     if constexpr (Components == 2) {
       nodes.correct(cells, decltype(d){xy * d[1], xy * d[0]});
     } else {
-      const auto xz = cells.load(tensor + next);
-      const auto yz = cells.load(tensor + 2 * next);
+      const auto xz = cells.load(tensor[1]);
+      const auto yz = cells.load(tensor[2]);
       nodes.correct(cells, decltype(d){mul_add(xy, d[1], xz * d[2]), mul_add(xy, d[0], yz * d[2]),
                                        mul_add(xz, d[0], yz * d[1])});
     }
@@ -111,12 +111,12 @@ ESCRK_EQUATION void apply_law(const yee::Anisotropy<Real>& pass, const Row& row)
 }
 
 /// epsilon e + chi3 |e|^2 e = d, so e is parallel to d.
-template <int Components, class Real, class Row>
-ESCRK_EQUATION void apply_law(const yee::KerrLaw<Real>& pass, const Row& row) {
-  const NodeRows<Components, Real> nodes(pass, row);
-  const Real* inverse_epsilon = pass.inverse_epsilon.at(row.x, row.y);
-  const Real* cubic = pass.cubic.at(row.x, row.y);
-  row.template for_each<2>([&](const auto& cells) ESCRK_LOOP_BODY {
+template <int Components, class Real, class Strip>
+ESCRK_EQUATION void apply_law(const yee::KerrLaw<Real>& pass, const Strip& strip) {
+  const NodeRows<Components, Real> nodes(pass, strip);
+  const Rows<Real> inverse_epsilon = pass.inverse_epsilon.rows(strip.x, strip.y);
+  const Rows<Real> cubic = pass.cubic.rows(strip.x, strip.y);
+  strip.template for_each<2>([&](const auto& cells) ESCRK_LOOP_BODY {
     const auto d = nodes.displacement(cells);
     const auto inverse = cells.load(inverse_epsilon);
     const auto g = kerr_factor<Real>(cells.load(cubic) * inverse * inverse * dot(d, d));
@@ -161,12 +161,12 @@ ESCRK_EQUATION Bundle<V, Components> solve_general_law(const Bundle<V, Component
 }
 
 /// (epsilon + 2 raman + chi3 |e|^2) e_a + chi2 e_a^2 = d_a.
-template <int Components, class Real, class Row>
-ESCRK_EQUATION void apply_law(const yee::GeneralLaw<Real>& pass, const Row& row) {
-  const NodeRows<Components, Real> nodes(pass, row);
+template <int Components, class Real, class Strip>
+ESCRK_EQUATION void apply_law(const yee::GeneralLaw<Real>& pass, const Strip& strip) {
+  const NodeRows<Components, Real> nodes(pass, strip);
   const auto at = [&](const yee::View<Real>& view)
-                      ESCRK_LOOP_BODY { return view.at(row.x, row.y); };
-  row.template for_each<1>([&](const auto& cells) ESCRK_LOOP_BODY {
+                      ESCRK_LOOP_BODY { return view.rows(strip.x, strip.y); };
+  strip.template for_each<1>([&](const auto& cells) ESCRK_LOOP_BODY {
     using V = decltype(cells.splat(0));
     const V inverse = cells.load(at(pass.inverse_epsilon));
     const V cubic = cells.load(at(pass.cubic));
@@ -186,19 +186,19 @@ ESCRK_EQUATION void apply_law(const yee::GeneralLaw<Real>& pass, const Row& row)
   });
 }
 
-template <class Law, class Row>
+template <class Law, class Strip>
   requires requires(Law law) { law.corrections; }
-ESCRK_EQUATION void apply(const Law& pass, const Row& row) {
-  pass.components == 2 ? apply_law<2>(pass, row) : apply_law<3>(pass, row);
+ESCRK_EQUATION void apply(const Law& pass, const Strip& strip) {
+  pass.components == 2 ? apply_law<2>(pass, strip) : apply_law<3>(pass, strip);
 }
 
-template <class Real, class Row>
-ESCRK_EQUATION void apply(const yee::Spread<Real>& pass, const Row& row) {
-  const TapRows<Real> nodes(pass.nodes, row);
-  Real* out = pass.out.at(row.x, row.y);
-  const Real* a = pass.a.at(row.x, row.y);
-  const Real* b = pass.b.at(row.x, row.y);
-  row.template for_each<2>([&](const auto& cells) ESCRK_LOOP_BODY {
+template <class Real, class Strip>
+ESCRK_EQUATION void apply(const yee::Spread<Real>& pass, const Strip& strip) {
+  const TapRows<Real> nodes(pass.nodes, strip);
+  const Rows<Real> out = pass.out.rows(strip.x, strip.y);
+  const Rows<Real> a = pass.a.rows(strip.x, strip.y);
+  const Rows<Real> b = pass.b.rows(strip.x, strip.y);
+  strip.template for_each<2>([&](const auto& cells) ESCRK_LOOP_BODY {
     cells.store(out, mul_add(cells.reload(a), cells.load(b), nodes.mean(cells)));
   });
 }

@@ -9,26 +9,32 @@
 
 #include <variant>
 
+#include "kernels/stage_plan.hpp"
 #include "kernels/yee/view.hpp"
 
 namespace escrk::kernels::yee {
 
-/// to = from + weight slope, where `to` is what a later stage starts from, or the new state.
+/// Where a stage's slope k goes: out gains weight k, and any side_out gains side_weight k.
 template <class Real>
-struct Sum {
-  View<Real> from;
-  View<Real> to;
+struct Outputs {
+  View<Real> out;
+  View<Real> side_out;
   Real weight = 0;
+  Real side_weight = 0;
 };
 
-inline constexpr int kMostSums = 6;
-
-/// All that one stage's slope goes into. A dense tableau may take several passes.
+/// A stage (solvers/yee/step_plan.hpp). Before they gain anything, side_out is side_from, and out
+/// is start + the sum over the sources of weight (value - start).
 template <class Real>
-struct Sums {
-  Sum<Real> items[kMostSums];
+struct Update : Outputs<Real> {
+  struct Source {
+    View<Real> value;
+    Real weight = 0;
+  };
+  View<Real> start;
+  View<Real> side_from;
   int count = 0;
-  bool ends_with_result = false;  ///< whether the last is the new state
+  Source sources[kMaxStages - 1];
 };
 
 /// How a state's slope follows from its *drive*, the right-hand side of Maxwell's equation.
@@ -48,7 +54,7 @@ struct Component {
   Response response = Response::unit;
 };
 
-/// Starts the sums of each component, with one or two differences as its drive.
+/// Updates each component, with one or two differences as its drive.
 template <class Real>
 struct Curl {
   struct Part {
@@ -58,33 +64,32 @@ struct Curl {
   };
   Part parts[6];
   int count = 0;
-  Sums<Real> sums;
+  Update<Real> update;
 };
 
-/// What the terms that drive one component share. Each has channels of its own, among them a
-/// *tally*: the energy that it has taken from the field.
+/// What the other terms share. Each has channels of its own: the same number for each component
+/// that it drives, and last a *tally* of the energy that it has taken from the fields.
 template <class Real>
 struct Term {
-  Component<Real> component;
-  Sums<Real> field_sums;
-  Sums<Real> own_sums;
-  View<Real> input;  ///< its own channels in this stage
-  int channel = 0;   ///< the first of those that are for this component
+  Component<Real> components[4];
+  int count = 0;
+  Outputs<Real> fields;
+  Update<Real> update;  ///< of its own channels
+  View<Real> input;     ///< those in this stage
   int tally = 0;
-  bool starts_tally = true;  ///< otherwise an earlier pass of this stage has
 };
 
-/// A perfectly matched layer, for one of the differences of a curl.
+/// A perfectly matched layer across one axis.
 template <class Real>
 struct Absorption : Term<Real> {
-  Taps<Real> difference;
-  Line<Real> sigma;
+  Taps<Real> differences[4];  ///< along that axis, as in each component's curl
+  Line<Real> sigmas[4];
   Real alpha = 0;
 };
 
 template <class Real>
 struct Conduction : Term<Real> {
-  View<Real> conductivity;
+  View<Real> conductivities[3];
 };
 
 template <class Real>
@@ -96,14 +101,14 @@ struct Current : Term<Real> {
 /// A Debye term.
 template <class Real>
 struct Relaxation : Term<Real> {
-  View<Real> weight;
+  View<Real> weights[3];
   Real omega = 0;
 };
 
-/// A Lorentz or Drude pole. Or a Raman oscillator, whose `component` has |E|^2 and no sums.
+/// A Lorentz or Drude pole. Or a Raman oscillator, whose component is |E|^2, and has no outputs.
 template <class Real>
 struct Oscillation : Term<Real> {
-  View<Real> weight;
+  View<Real> weights[3];
   Real omega = 0;
   Real gamma = 0;
 };

@@ -13,6 +13,15 @@ namespace escrk::kernels::yee {
 template <class Real>
 inline constexpr Index kRowAlignment = 64 / sizeof(Real);
 
+/// Neighbouring rows of one channel, by their points 0.
+template <class Real>
+struct Rows {
+  Real* first = nullptr;
+  Index stride = 0;
+
+  ESCRK_POINTWISE explicit operator bool() const { return first != nullptr; }
+};
+
 /// A stride of 0 repeats one row, so that a uniform coefficient takes no memory and no other code.
 template <class Real>
 struct View {
@@ -24,7 +33,7 @@ struct View {
   std::int32_t ring = 0;          ///< if not 0, planes this far apart share their memory
   std::uint64_t ring_factor = 0;  ///< 2^40/ring, rounded up, with which to divide by it
 
-  explicit operator bool() const { return origin != nullptr; }
+  ESCRK_POINTWISE explicit operator bool() const { return origin != nullptr; }
 
   [[nodiscard]] View as_ring(Index planes) const {
     View view = *this;
@@ -45,6 +54,10 @@ struct View {
     const auto slot = static_cast<Index>(plane - (plane * ring_factor >> 40U) * ring);
     return origin + (slot * plane_stride + y * y_stride);
   }
+  /// From that row on: through its plane, or in two dimensions as far as a ring does not turn.
+  [[nodiscard]] ESCRK_POINTWISE Rows<Real> rows(Index x, Index y) const {
+    return {at(x, y), y_stride == 1 ? plane_stride : y_stride};
+  }
 };
 
 /// Four points along an axis, symmetric about a point of the other kind, whole or half.
@@ -59,9 +72,10 @@ struct Taps {
   std::int16_t far_step = 0;  ///< 0 at second order, where the outer two repeat the inner two
 
   /// Of tap 0 to 3.
-  [[nodiscard]] ESCRK_POINTWISE const Real* at(Index x, Index y, int tap) const {
+  [[nodiscard]] ESCRK_POINTWISE Rows<Real> rows(Index x, Index y, int tap) const {
     const Index offset = below + (tap == 0 ? -far_step : tap == 3 ? 1 + far_step : tap - 1);
-    return of.at(x + offset * x_step, y) + offset * step;
+    const Rows<Real> rows = of.rows(x + offset * x_step, y);
+    return {rows.first + offset * step, rows.stride};
   }
 };
 

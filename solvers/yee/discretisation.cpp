@@ -43,9 +43,10 @@ Discretisation::Discretisation(Setup given, const Context& context)
       electric(components.begin(), std::ranges::find_if_not(components, is_electric)),
       medium(setup, mesh, electric.size() == 1 ? Smoothing::cell : Smoothing::hat),
       oscillators(medium.oscillators()),
-      sums(context.method.tableau),
+      plan(context.method.tableau),
       mu_ref(medium.uniform(&Material::mu).value_or(1)),
       time_unit(std::sqrt(mu_ref) * mesh.spacing(0) / setup.units.c) {
+  find_curls();
   choose_law();
   share_out();
   find_regions();
@@ -55,25 +56,19 @@ int Discretisation::channel_of(int component) const {
   return static_cast<int>(std::ranges::find(components, component) - components.begin());
 }
 
-std::vector<Difference> Discretisation::curl_of(int component) const {
-  const int next = (component + 1) % 3;
-  const int last = (component + 2) % 3;
-  const int other = is_electric(component) ? kHx : 0;
-  const double sign = is_electric(component) ? 1 : -1;
-  std::vector<Difference> terms;
-  if (next < mesh.dimensions) terms.push_back({other + last, next, sign});
-  if (last < mesh.dimensions) terms.push_back({other + next, last, -sign});
-  return terms;
-}
-
-std::vector<std::pair<int, Difference>> Discretisation::stretched_along(int axis) const {
-  std::vector<std::pair<int, Difference>> found;
+void Discretisation::find_curls() {
   for (const int component : components) {
-    for (const Difference& difference : curl_of(component)) {
-      if (difference.axis == axis) found.emplace_back(component, difference);
+    const int next = (component + 1) % 3;
+    const int last = (component + 2) % 3;
+    const int other = is_electric(component) ? kHx : 0;
+    const double sign = is_electric(component) ? 1 : -1;
+    for (const Difference difference :
+         {Difference{other + last, next, sign}, {other + next, last, -sign}}) {
+      if (difference.axis >= mesh.dimensions) continue;
+      curls_[component].push_back(difference);
+      stretched_[difference.axis].emplace_back(component, difference);
     }
   }
-  return found;
 }
 
 void Discretisation::choose_law() {
@@ -92,15 +87,18 @@ void Discretisation::choose_law() {
   stage_reach = steps_displacement ? 2 * radius() - 1 : radius();
 }
 
-/// A tile that fuses a step repeats the work of its neighbours in a halo. In three dimensions that
-/// costs more than it saves, since the planes of all the stages do not fit in a cache.
+/// A tile that fuses a step repeats its neighbours' work in a halo. That pays only where the whole
+/// state does not fit in a cache, but a few planes of all the stages do: on a large plane.
 void Discretisation::share_out() {
   const Index ranks = context.ranks.size();
   const Index planes = mesh.lattices[0].cells;
-  const Index halo = stage_reach * sums.stages;
-  constexpr Index kWidestHalo = 32;
-  fuses_stages = !setup.is_staged && mesh.dimensions == 2 && halo <= kWidestHalo &&
-                 std::min(planes / ranks, mesh.lattices[1].cells) >= 2 * halo;
+  const Index halo = stage_reach * plan.count();
+  constexpr Index kCachedCells = 1 << 17;
+  constexpr Index kShortestRow = 256;
+  const Index row = mesh.lattices[1].cells;
+  fuses_stages = !setup.is_staged && mesh.dimensions == 2 && halo <= kernels::yee::kMostGhosts &&
+                 planes / ranks >= 2 * halo && row >= kShortestRow &&
+                 planes / ranks * row > kCachedCells;
 
   constexpr Index kInterpolationReach = 2;
   const auto is_cut = [](const Selection& selection) {

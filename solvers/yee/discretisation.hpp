@@ -5,12 +5,14 @@
 //   (D/eps0)' = curl h,   (mu/mu_ref) h' = -curl E.
 #pragma once
 
+#include <array>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 #include "solvers/yee/currents.hpp"
 #include "solvers/yee/medium.hpp"
-#include "solvers/yee/stage_sums.hpp"
+#include "solvers/yee/step_plan.hpp"
 
 namespace escrk::solvers::yee {
 
@@ -50,9 +52,13 @@ class Discretisation {
   [[nodiscard]] bool has(int component) const {
     return channel_of(component) < std::ssize(components);
   }
-  [[nodiscard]] std::vector<Difference> curl_of(int component) const;
+  [[nodiscard]] const std::vector<Difference>& curl_of(int component) const {
+    return curls_[component];
+  }
   /// The components whose curl has a difference along an axis, and so a channel in its absorbers.
-  [[nodiscard]] std::vector<std::pair<int, Difference>> stretched_along(int axis) const;
+  [[nodiscard]] const std::vector<std::pair<int, Difference>>& stretched_along(int axis) const {
+    return stretched_[axis];
+  }
 
   [[nodiscard]] int radius() const { return setup.order / 2; }
   [[nodiscard]] bool is_nonlinear() const { return !nonlinear.is_empty(); }
@@ -83,7 +89,7 @@ class Discretisation {
   const std::vector<int> electric;
   const Medium medium;
   const std::vector<Pole> oscillators;
-  const StageSums sums;
+  const StepPlan plan;
   const double mu_ref;
   const double time_unit;
 
@@ -102,10 +108,14 @@ class Discretisation {
   std::vector<Region> regions;  ///< the fields first
 
  private:
+  void find_curls();
   void choose_law();
   void share_out();
   void find_regions();
   [[nodiscard]] NodalBoxes nodal_boxes(const Box& support) const;
+
+  std::array<std::vector<Difference>, 6> curls_;
+  std::array<std::vector<std::pair<int, Difference>>, 3> stretched_;
 };
 
 }  // namespace escrk::solvers::yee

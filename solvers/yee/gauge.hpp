@@ -55,12 +55,16 @@ class Piece {
   /// Room for one channel.
   View<Real> take(const Box& where) { return pipeline_.take(where, 1, 0); }
   void run(const passes::Pass<Real>& pass, const Box& where) const {
-    if (!where.is_empty()) model_.kernels->run(pass, where);
+    if (!where.is_empty()) model_.kernels->run(pass, where, passes::Planes::in_order);
   }
   /// out = base + a difference, on the piece.
   void differentiate(const View<Real>& out, const passes::Taps<Real>& difference,
                      const View<Real>& base) const {
-    run(passes::Curl<Real>{{{{}, {difference}, 1}}, 1, {{{base, out, 1}}, 1}}, box);
+    passes::Curl<Real> curl{{{{}, {difference}, 1}}, 1};
+    curl.update.start = base;
+    curl.update.out = out;
+    curl.update.weight = 1;
+    run(curl, box);
   }
 
   /// Adds a b to a quantity.

@@ -99,7 +99,8 @@ class Ghosts {
                     : within.along(axis, std::max(within.from[axis], mesh.lattices[axis].cells),
                                    within.to[axis]);
       if (!ghosts.is_empty())
-        kernels.run(passes::RowImages<Real>{block.view(), symmetry(region, axis)}, ghosts);
+        kernels.run(passes::RowImages<Real>{block.view(), symmetry(region, axis)}, ghosts,
+                    passes::Planes::in_order);
     };
     const Box inside = stored & mesh.points.along(0, stored.from[0], stored.to[0]);
     constexpr Index kShare = 1 << 15;  // cells, below which a thread costs more than it saves

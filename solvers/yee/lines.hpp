@@ -38,7 +38,7 @@ class Lines {
                             : Range{stage_size_, box.from[axis], box.from[axis] + box.size(axis)});
       stage_size_ += ranges_.back().to - ranges_.back().from;
     }
-    values_.resize(stage_size_ * problem.sums.stages);
+    values_.resize(stage_size_ * problem.plan.count());
     amplitudes_ = {problem.context.device, std::ssize(values_)};
   }
 
@@ -56,7 +56,7 @@ class Lines {
 
   void load_step(Index step, double dt) {
     auto value = values_.begin();
-    for (int stage = 0; stage < problem_.sums.stages; ++stage) {
+    for (int stage = 0; stage < problem_.plan.count(); ++stage) {
       const double time =
           (static_cast<double>(step) + problem_.context.method.tableau.c(stage)) * dt;
       for (std::size_t i = 0; i < currents_.size(); ++i) {

@@ -20,13 +20,16 @@ class Pipeline {
   void begin(Scratch<Real>& scratch, Index chunk = kAllAtOnce) {
     scratch_ = &scratch;
     chunk_ = chunk;
+    planes_ = kernels::yee::Planes::in_order;
     scratch.clear();
     tasks_.clear();
   }
 
   /// Room for values that are last read `lag` planes behind the pass that first writes them.
   View<Real> take(const Box& box, int channels, Index lag) {
-    return scratch_->take(box, channels, lag + chunk_);
+    const View<Real> view = scratch_->take(box, channels, lag + chunk_);
+    if (view.ring > 0) planes_ = kernels::yee::Planes::in_rings;
+    return view;
   }
 
   /// `lead` is how many planes the pass keeps ahead of the last one.
@@ -46,7 +49,7 @@ class Pipeline {
       for (const Task& task : tasks_) {
         const Index from = std::max(front + task.lead, task.box.from[0]);
         const Index to = std::min(front + task.lead + chunk_, task.box.to[0]);
-        if (from < to) kernels.run(task.pass, task.box.along(0, from, to));
+        if (from < to) kernels.run(task.pass, task.box.along(0, from, to), planes_);
       }
     }
   }
@@ -63,6 +66,7 @@ class Pipeline {
 
   Scratch<Real>* scratch_ = nullptr;
   Index chunk_ = 1;
+  kernels::yee::Planes planes_{};
   std::vector<Task> tasks_;
 };
 

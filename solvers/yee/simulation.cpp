@@ -147,20 +147,26 @@ class YeeSimulation final : public Simulation {
 
   /// Of a uniform medium.
   [[nodiscard]] Cost cost() const override {
-    const StageSums& sums = problem_.sums;
+    const StepPlan& plan = problem_.plan;
     const auto channels = static_cast<double>(problem_.components.size());
     const auto electric = static_cast<double>(problem_.electric.size());
     double differences = 0;
     for (const int component : problem_.components)
       differences += static_cast<double>(problem_.curl_of(component).size());
-    double updates = 0;
-    for (const auto& stage : sums.updates) updates += static_cast<double>(stage.size());
+    double updates = 0;  // operations on a channel
+    double moves = 0;    // of a copy of the state, to or from memory
+    for (int i = 0; i < plan.count(); ++i) {
+      const auto& [sources, own, side] = plan.stages[i];
+      updates += 2 + 2 * static_cast<double>(sources.size()) + (side ? 1 : 0);
+      moves += (i == 0 ? 2 : 3) + (side ? 2 : 0);
+      for (const StepPlan::Source& source : sources) moves += source.value == i ? 0 : 1;
+    }
     const double nodal = electric * (2 * problem_.setup.order + 3) + 11;
     const double law = problem_.steps_displacement ? nodal : problem_.is_nonlinear() ? 2 : 0;
-    return {sums.stages * (differences * (problem_.setup.order + 1) - channels + law) +
+    return {plan.count() * (differences * (problem_.setup.order + 1) - channels + law) +
                 updates * channels,
-            problem_.is_nonlinear() ? static_cast<double>(sums.stages) : 0,
-            (problem_.fuses_stages ? 2 : sums.stages - 1 + 2 * updates) * channels * sizeof(Real)};
+            problem_.is_nonlinear() ? static_cast<double>(plan.count()) : 0,
+            (problem_.fuses_stages ? 2 : moves) * channels * sizeof(Real)};
   }
 
   Health check() override {
@@ -228,7 +234,7 @@ class YeeSimulation final : public Simulation {
       if (block.box().is_empty()) continue;
       model_.kernels->run(passes::Product<Real>{block.view()[problem_.regions[i].tally()],
                                                 model_.zero, model_.zero},
-                          block.box());
+                          block.box(), passes::Planes::in_order);
     }
   }
 

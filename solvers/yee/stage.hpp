@@ -10,19 +10,16 @@
 
 namespace escrk::solvers::yee {
 
-/// Where each sum of a step is (stage_sums.hpp), as [sum][region]. Sum 0 is the state.
+/// Where each value of a step is (step_plan.hpp), as [value][region].
 template <class Real>
-struct SumViews {
-  std::vector<std::vector<View<Real>>> sums;
-  std::vector<View<Real>> result;  ///< where the last stage leaves the new state
-};
+using ValueViews = std::vector<std::vector<View<Real>>>;
 
 template <class Real>
 class StageBuilder {
  public:
   /// `step` is in the state's unit of time.
   StageBuilder(const DeviceModel<Real>& model, const Lines<Real>& lines,
-               const SumViews<Real>& views, int stage, double step, Pipeline<Real>& pipeline,
+               const ValueViews<Real>& views, int stage, double step, Pipeline<Real>& pipeline,
                const Box& box, Index lead)
       : model_(model),
         problem_(model.problem),
@@ -35,30 +32,27 @@ class StageBuilder {
         lead_(lead) {}
 
   void add_passes() {
-    fields_ =
-        FieldFinder<Real>(model_, pipeline_, views_.sums[stage_], box_, lead_).find(Purpose::curl);
-    for (std::span all(problem_.sums.updates[stage_]); !all.empty();
-         all = all.subspan(updates_.size())) {
-      updates_ = all.first(std::min<std::size_t>(all.size(), passes::kMostSums));
-      add_curl();
-      for (std::size_t i = 1; i < problem_.regions.size(); ++i) {
-        if (!(box_ & problem_.regions[i].box).is_empty()) add_terms(i);
-      }
+    fields_ = FieldFinder<Real>(model_, pipeline_, views_[stage_], box_, lead_).find(Purpose::curl);
+    add_curl();
+    for (std::size_t i = 1; i < problem_.regions.size(); ++i) {
+      if (!(box_ & problem_.regions[i].box).is_empty()) add_term(i);
     }
   }
 
  private:
-  [[nodiscard]] passes::Sums<Real> sums_of(std::size_t region) const {
-    const int last = problem_.sums.stages;
-    passes::Sums<Real> sums;
-    for (const auto& [sum, weight, is_first] : updates_) {
-      sums.items[sums.count++] = {
-          views_.sums[is_first ? 0 : sum][region],
-          stage_ + 1 == last ? views_.result[region] : views_.sums[sum][region],
-          static_cast<Real>(step_ * weight)};
-    }
-    sums.ends_with_result = updates_.back().sum == last;
-    return sums;
+  [[nodiscard]] passes::Update<Real> update_of(std::size_t region) const {
+    const auto& [sources, own, side] = problem_.plan.stages[stage_];
+    passes::Update<Real> update;
+    update.start = views_[0][region];
+    for (const auto& [value, weight] : sources)
+      update.sources[update.count++] = {views_[value][region], static_cast<Real>(weight)};
+    update.out = views_[stage_ + 1][region];
+    update.weight = static_cast<Real>(step_ * own);
+    if (!side) return update;
+    update.side_from = views_[side->from][region];
+    update.side_out = views_[side->out][region];
+    update.side_weight = static_cast<Real>(step_ * side->weight);
+    return update;
   }
 
   [[nodiscard]] passes::Taps<Real> taps_of(int component, const Difference& difference) const {
@@ -67,7 +61,7 @@ class StageBuilder {
   }
 
   void add_curl() {
-    passes::Curl<Real> curl{.sums = sums_of(0)};
+    passes::Curl<Real> curl{.update = update_of(0)};
     for (const int component : problem_.components) {
       auto& part = curl.parts[curl.count++];
       part.component = model_.component(component, fields_[component]);
@@ -77,68 +71,78 @@ class StageBuilder {
     pipeline_.add(curl, box_, lead_);
   }
 
-  void add_terms(std::size_t index) {
+  /// The part that all terms have.
+  template <class Pass>
+  [[nodiscard]] Pass term(std::size_t region, std::span<const int> driven) const {
+    Pass pass;
+    for (const int component : driven)
+      pass.components[pass.count++] = model_.component(component, fields_[component]);
+    pass.fields = update_of(0);
+    pass.update = update_of(region);
+    pass.input = views_[stage_][region];
+    pass.tally = problem_.regions[region].tally();
+    return pass;
+  }
+
+  void add_term(std::size_t index) {
     const Region& region = problem_.regions[index];
     const std::vector<View<Real>>& coefficients = model_.coefficients.of_regions[index];
-    passes::Term<Real> term{{}, sums_of(0),    sums_of(index), views_.sums[stage_][index],
-                            0,  region.tally()};
-    const auto driving = [&](int component) -> const passes::Term<Real>& {
-      term.component = model_.component(component, fields_[component]);
-      return term;
-    };
-    const auto add = [&](const auto& pass, int channels) {
-      pipeline_.add(pass, box_ & region.box, lead_);
-      term.channel += channels;
-      term.starts_tally = false;
-    };
-
+    const Box box = box_ & region.box;
     if (region.kind == Region::Kind::absorber) {
-      const int axis = region.index / 2;
-      for (const auto& [component, difference] : problem_.stretched_along(axis)) {
-        add(passes::Absorption<Real>{driving(component), taps_of(component, difference),
-                                     lines_.sigma(axis, region.index % 2, !is_electric(component)),
-                                     lines_.alpha(axis)},
-            1);
-      }
+      pipeline_.add(absorption(index, region.index / 2, region.index % 2), box, lead_);
     } else if (region.kind == Region::Kind::current) {
-      add(passes::Current<Real>{driving(problem_.currents[region.index].component), coefficients[0],
-                                lines_.amplitude(region.index, stage_)},
-          0);
+      auto pass =
+          term<passes::Current<Real>>(index, {&problem_.currents[region.index].component, 1});
+      pass.profile = coefficients[0];
+      pass.amplitude = lines_.amplitude(region.index, stage_);
+      pipeline_.add(pass, box, lead_);
     } else if (region.kind == Region::Kind::conductor) {
-      for (std::size_t a = 0; a < coefficients.size(); ++a)
-        add(passes::Conduction<Real>{driving(problem_.electric[a]), coefficients[a]}, 0);
+      auto pass = term<passes::Conduction<Real>>(index, problem_.electric);
+      std::ranges::copy(coefficients, pass.conductivities);
+      pipeline_.add(pass, box, lead_);
+    } else if (problem_.oscillators[region.index].response == maxwell::Response::relaxation) {
+      pipeline_.add(oscillator<passes::Relaxation<Real>>(index), box, lead_);
     } else {
-      const Pole& pole = problem_.oscillators[region.index];
-      const auto omega = static_cast<Real>(problem_.angular(pole.frequency));
-      const auto gamma = static_cast<Real>(problem_.angular(pole.damping));
-      if (pole.response == maxwell::Response::raman) {
-        term.component = {fields_.intensity};
-        term.field_sums = {};
-        return add(passes::Oscillation<Real>{term, coefficients[0], omega, gamma}, 2);
-      }
-      for (std::size_t a = 0; a < coefficients.size(); ++a) {
-        if (pole.response == maxwell::Response::lorentz) {
-          add(passes::Oscillation<Real>{driving(problem_.electric[a]), coefficients[a], omega,
-                                        gamma},
-              2);
-        } else {
-          add(passes::Relaxation<Real>{driving(problem_.electric[a]), coefficients[a], omega}, 1);
-        }
-      }
+      auto pass = oscillator<passes::Oscillation<Real>>(index);
+      pass.gamma = static_cast<Real>(problem_.angular(problem_.oscillators[region.index].damping));
+      pipeline_.add(pass, box, lead_);
     }
+  }
+
+  [[nodiscard]] passes::Absorption<Real> absorption(std::size_t region, int axis, int side) const {
+    auto pass = term<passes::Absorption<Real>>(region, {});
+    for (const auto& [component, difference] : problem_.stretched_along(axis)) {
+      pass.components[pass.count] = model_.component(component, fields_[component]);
+      pass.differences[pass.count] = taps_of(component, difference);
+      pass.sigmas[pass.count++] = lines_.sigma(axis, side, !is_electric(component));
+    }
+    pass.alpha = lines_.alpha(axis);
+    return pass;
+  }
+
+  template <class Pass>
+  [[nodiscard]] Pass oscillator(std::size_t index) const {
+    const Region& region = problem_.regions[index];
+    auto pass = term<Pass>(index, problem_.electric);
+    std::ranges::copy(model_.coefficients.of_regions[index], pass.weights);
+    pass.omega = static_cast<Real>(problem_.angular(problem_.oscillators[region.index].frequency));
+    if (!problem_.is_raman(region)) return pass;
+    pass.components[0] = {fields_.intensity};
+    pass.count = 1;
+    pass.fields = {};
+    return pass;
   }
 
   const DeviceModel<Real>& model_;
   const Discretisation& problem_;
   const Lines<Real>& lines_;
-  const SumViews<Real>& views_;
+  const ValueViews<Real>& views_;
   int stage_;
   double step_;
   Pipeline<Real>& pipeline_;
   Box box_;
   Index lead_;
   Fields<Real> fields_;
-  std::span<const StageSums::Update> updates_;  ///< those that fit in one pass
 };
 
 }  // namespace escrk::solvers::yee

@@ -1,6 +1,7 @@
 // Takes steps, tile by tile. docs/architecture.md has a diagram.
 #pragma once
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
@@ -11,7 +12,7 @@
 namespace escrk::solvers::yee {
 
 inline int copies_of_state(const Discretisation& problem) {
-  return problem.fuses_stages ? 2 : problem.sums.registers;
+  return problem.fuses_stages ? 2 : problem.plan.copies;
 }
 
 template <class Real>
@@ -21,15 +22,18 @@ class Stepper {
   Stepper(const DeviceModel<Real>& model, double least_index, double dt)
       : model_(model),
         problem_(model.problem),
-        sums_(problem_.sums),
+        plan_(problem_.plan),
         dt_(dt),
         lines_(problem_, least_index),
         ghosts_(model),
+        is_short_(problem_.mesh.dimensions == 2 && !problem_.fuses_stages),
         tiles_(tiles_of(problem_.own, problem_.mesh.dimensions, model.tiling, problem_.ghosts)),
         workers_(model.tiling.workers) {
+    if (is_short_)
+      tiles_ = cut(tiles_, 0, std::max<Index>(16 * chunk_of(tiles_[0], model.tiling), 32));
     for (int copy = 0; copy < copies_of_state(problem_); ++copy)
       states_.emplace_back(problem_, copy);
-    for (Worker& worker : workers_) worker.views.sums.resize(sums_.stages + 1);
+    for (Worker& worker : workers_) worker.views.resize(plan_.values.size());
   }
 
   [[nodiscard]] const State<Real>& state() const { return states_[0]; }
@@ -46,25 +50,27 @@ class Stepper {
       ghosts_.fill(states_[1]);
       return std::swap(states_[0], states_[1]);
     }
-    for (int stage = 0; stage < sums_.stages; ++stage) {
+    for (int stage = 0; stage < plan_.count(); ++stage) {
       for_each_tile([&](Worker& worker, const Box& tile) { add_stage(worker, tile, stage); });
-      ghosts_.fill(states_[sums_.register_of[stage + 1]]);
+      ghosts_.fill(states_[plan_.values[stage + 1].copy]);
     }
-    if (const int result = sums_.register_of.back(); result != 0)
+    if (const int result = plan_.values[plan_.count()].copy; result != 0)
       std::swap(states_[0], states_[result]);
   }
 
  private:
   struct Worker {
     Pipeline<Real> pipeline;
-    SumViews<Real> views;
+    ValueViews<Real> views;
   };
 
   template <class Build>
   void for_each_tile(const Build& build) {
     model_.kernels->share(std::ssize(tiles_), [&](Index tile, int number) {
       Worker& worker = workers_[number];
-      worker.pipeline.begin(model_.scratch[number], chunk_of(tiles_[tile], model_.tiling));
+      worker.pipeline.begin(model_.scratch[number], is_short_
+                                                        ? Pipeline<Real>::kAllAtOnce
+                                                        : chunk_of(tiles_[tile], model_.tiling));
       build(worker, tiles_[tile]);
       worker.pipeline.run(*model_.kernels);
     });
@@ -76,51 +82,53 @@ class Stepper {
         .add_passes();
   }
 
-  /// One stage, whose sums are whole copies of the state.
+  /// One stage, whose values are whole copies of the state.
   void add_stage(Worker& worker, const Box& tile, int stage) const {
-    for (int sum = 0; sum <= sums_.stages; ++sum)
-      states_[sums_.register_of[sum]].list_views(worker.views.sums[sum]);
-    worker.views.result = worker.views.sums.back();
+    for (std::size_t value = 0; value < plan_.values.size(); ++value)
+      states_[plan_.values[value].copy].list_views(worker.views[value]);
     add_passes(worker, stage, tile, 0);
   }
 
-  /// All stages, whose sums are rings of a few planes. Each stage keeps ahead of the next by its
+  /// All stages, whose values are rings of a few planes. Each stage keeps ahead of the next by its
   /// reach, and covers that much more around the tile.
   void add_step(Worker& worker, const Box& tile) const {
-    const auto lead_of = [&](int stage) {
-      return (sums_.stages - 1 - stage) * problem_.stage_reach;
-    };
+    const int stages = plan_.count();
+    const auto lead_of = [&](int stage) { return (stages - 1 - stage) * problem_.stage_reach; };
     const auto box_of = [&](int stage) {
       return tile.grown(problem_.mesh.dimensions, lead_of(stage), lead_of(stage));
     };
-    states_[0].list_views(worker.views.sums[0]);
-    states_[1].list_views(worker.views.result);
-    for (int sum = 1; sum <= sums_.stages; ++sum) {
-      const int first = sums_.first_stage[sum];
+    states_[0].list_views(worker.views[0]);
+    states_[1].list_views(worker.views[stages]);
+    for (int value = 1; value < std::ssize(plan_.values); ++value) {
+      const auto [written, last_read, copy] = plan_.values[value];
+      if (last_read < 0) continue;
+      // A stage reads its input a reach behind, which is where the next one is.
       const Index lag =
-          lead_of(first) - (sum == sums_.stages ? 0 : lead_of(sum) - problem_.stage_reach);
-      worker.views.sums[sum].clear();
+          lead_of(written) - lead_of(value < stages ? std::max(last_read, value + 1) : last_read);
+      worker.views[value].clear();
       for (const Region& region : problem_.regions) {
-        const Box box = box_of(first) & region.box;
-        worker.views.sums[sum].push_back(
+        const Box box = box_of(written) & region.box;
+        worker.views[value].push_back(
             box.is_empty()
                 ? View<Real>{}
                 : worker.pipeline.take(box, static_cast<int>(region.channels.size()), lag));
       }
     }
-    for (int stage = 0; stage < sums_.stages; ++stage)
+    for (int stage = 0; stage < stages; ++stage)
       add_passes(worker, stage, box_of(stage), lead_of(stage));
   }
 
   const DeviceModel<Real>& model_;
   const Discretisation& problem_;
-  const StageSums& sums_;
+  const StepPlan& plan_;
   double dt_;
   Lines<Real> lines_;
   Ghosts<Real> ghosts_;
-  std::vector<State<Real>> states_;
+  /// Rings would have the CPU take a plane grid's rows one by one, so short tiles do without them.
+  bool is_short_;
   std::vector<Box> tiles_;
   std::vector<Worker> workers_;
+  std::vector<State<Real>> states_;
 };
 
 }  // namespace escrk::solvers::yee

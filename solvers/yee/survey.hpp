@@ -115,7 +115,7 @@ class Surveyor {
                  fields[component], staggering_of(component), piece.box);
     }
     if (fields.excess)
-      add_energy(piece, kQuartic, fields.excess, model_.one, kNodes, problem_.nodal_law.nodes);
+      add_energy(piece, kQuartic, fields.excess, model_.one, kNodes, problem_.nonlinear);
     if (problem_.steps_displacement || !problem_.is_nonlinear()) return;
 
     const View<Real> kerr = piece.take(piece.box);
