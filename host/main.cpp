@@ -70,7 +70,13 @@ void add_bench(CLI::App& command, BenchOptions& options) {
   list("--problem", options.problems, "Problems")
       ->check(
           CLI::IsMember(Names{"maxwell", "peridynamics", "nls", "kdv", "burgers", "oscillator"}));
-  list("--cells", options.cells, "Sizes, such as 16000, 1e6 or 2^24");
+  CLI::Option* cells =
+      list("--cells", options.cells, "Sizes, such as 1e6, 2^24, 1500x1500 or 128x128x128");
+  list("--dimensions", options.dimensions, "Maxwell at the usual sizes in these dimensions")
+      ->check(CLI::IsMember({1, 2, 3}))
+      ->excludes(cells);
+  list("--polarisation", options.polarisations, "Of Maxwell in two dimensions")
+      ->check(CLI::IsMember(Names{"Ez", "Hz", "both"}));
   command.add_option("--method", options.methods, "Methods, separated by spaces");
   list("--order", options.orders, "Maxwell stencil orders")->check(CLI::IsMember({2, 4, 6, 8}));
   list("--path", options.paths, "Maxwell kernels")->check(CLI::IsMember(Names{"fused", "staged"}));

@@ -13,8 +13,8 @@ namespace {
 std::string csv_field(const Json& value) {
   if (value.is_null() || (value.is_number_float() && !std::isfinite(value.get<double>())))
     return "";
-  if (!value.is_string()) return value.dump();
-  std::string text = value;
+  if (value.is_primitive() && !value.is_string()) return value.dump();
+  std::string text = value.is_string() ? value.get<std::string>() : value.dump();
   // A spreadsheet would run text that starts like a formula.
   if (!text.empty() && std::string_view("=+-@\t\r").find(text[0]) != std::string_view::npos)
     text.insert(0, "'");

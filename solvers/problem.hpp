@@ -171,10 +171,15 @@ struct Spectrum {
 };
 
 struct Traits {
+  /// The cells along each axis, also where there is just one.
+  [[nodiscard]] std::vector<Index> sides() const {
+    return shape.empty() ? std::vector{cells} : shape;
+  }
+
   Index cells = 1;
-  std::vector<Index> shape;  ///< the cells along each axis, if there are several
-  Index values_per_cell = 2;
-  bool scans_cells = true;  ///< whether finding the spectrum visits every cell
+  std::vector<Index> shape;    ///< the cells along each axis, if there are several
+  double values_per_cell = 2;  ///< in a checkpoint
+  bool scans_cells = true;     ///< whether finding the spectrum visits every cell
   bool nonlinear = false;
   bool stage_sources = false;  ///< whether a term depends on t, and is read at the stage times
   bool conservative = true;    ///< whether a change of energy is an error
@@ -229,7 +234,7 @@ class Problem {
     return end;
   }
   /// The solution fields of the differential equation, where a formula gives them; else empty.
-  using Exact = std::function<double(int field, double x, double t)>;
+  using Exact = std::function<double(int field, const Point& place, double t)>;
   [[nodiscard]] virtual Exact exact() const { return {}; }
   /// The simulation refers to this problem, which must outlive it.
   [[nodiscard]] virtual std::unique_ptr<Simulation> simulate(double dt) const = 0;

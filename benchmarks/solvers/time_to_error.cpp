@@ -166,7 +166,7 @@ void kerr_pulse_to_target() {
                             at_its_best(course.contender(6, "RK10813"), kTarget, 250),
                             at_its_best(course.contender(4, "RK547"), kTarget, 1000)};
   if (has_meep()) {
-    const auto at_the_end = [&](double x) { return reference(0, x, 3); };
+    const auto at_the_end = [&](double x) { return reference(0, {x}, 3); };
     rivals.push_back(at_its_best(meep("Meep", meep_kerr_pulse, {1}, at_the_end), kTarget, 400));
   }
   race_to("The Kerr pulse to 1e-6", rivals, 11);

@@ -1,8 +1,12 @@
 #include "host/case/case.hpp"
 
 #include <fmt/core.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
 
 #include "host/machine.hpp"
 #include "host/mpi/launch.hpp"
@@ -184,9 +188,30 @@ solvers::Problem::Exact Case::exact() const {
   for (int field = 0; field < layout_.solution_fields; ++field)
     names.push_back(layout_.fields[field].quantity.name);
   section.allow(names);
-  std::vector<Reader::Checked> formulas;
-  for (const std::string& name : names) formulas.push_back({section[name], {"x", "t"}});
-  return [formulas](int field, double x, double t) { return formulas[field](x, t); };
+  const int dimensions = static_cast<int>(traits_.sides().size());
+  Keys variables{"x", "y", "z"};
+  variables.resize(dimensions);
+  variables.emplace_back("t");
+  // As in [initial], a component of a vector that is left out is zero.
+  if (dimensions > 1 && std::ranges::none_of(names, [&](const auto& name) {
+        return static_cast<bool>(section[name]);
+      }))
+    section.fail(fmt::format("needs a formula for at least one of {}", fmt::join(names, ", ")));
+  std::vector<io::Formula> formulas;
+  for (const std::string& name : names) {
+    formulas.push_back(section[name] || dimensions == 1 ? section[name].formula(variables)
+                                                        : io::Formula("0", variables));
+  }
+  return [=](int field, const solvers::Point& place, double t) {
+    std::array arguments{place[0], place[1], place[2], t};
+    arguments[dimensions] = t;
+    const double value = formulas[field].at(std::span(arguments).first(dimensions + 1));
+    if (std::isfinite(value)) return value;
+    Keys where;
+    for (int i = 0; i <= dimensions; ++i)
+      where.push_back(fmt::format("{} = {:.9g}", variables[i], arguments[i]));
+    section[names[field]].fail(fmt::format("is not finite at {}", fmt::join(where, ", ")));
+  };
 }
 
 }  // namespace escrk::host

@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include <cctype>
+
 #include "host/commands/commands.hpp"
 #include "host/version.hpp"
 #include "io/errors.hpp"
@@ -54,18 +56,41 @@ struct Rig {
   std::string heading;
 };
 
-inline Index parse_cells(const std::string& text) {
-  double cells = 0;
-  try {
-    cells = io::Formula(text, {})();
-  } catch (const std::invalid_argument& error) {
-    throw io::InputError(fmt::format("--cells {}: {}", text, error.what()));
+/// "1e6", "1500x1500" or "2^7x2^7x64".
+inline std::vector<Index> parse_sides(const std::string& text) {
+  const auto refuse = [&](const std::string& reason) {
+    throw io::InputError(fmt::format("--cells {}: {}", text, reason));
+  };
+  std::vector<std::string> parts(1);
+  for (const char letter : text) {
+    const bool is_in_name =
+        !parts.back().empty() && std::isalpha(static_cast<unsigned char>(parts.back().back())) != 0;
+    if (letter == 'x' && !is_in_name) {
+      parts.emplace_back();
+    } else {
+      parts.back() += letter;
+    }
   }
-  if (!(cells >= 16 && cells <= io::limits::kCells) || cells != std::floor(cells)) {
-    throw io::InputError(
-        fmt::format("--cells {}: must be a whole number from 16 to {}", text, io::limits::kCells));
+  if (parts.size() > 3) refuse("has more than three sides");
+  const double least = parts.size() == 1 ? 16 : 4;
+  std::vector<Index> sides;
+  double cells = 1;
+  for (const std::string& part : parts) {
+    double side = 0;
+    try {
+      side = io::Formula(part, {})();
+    } catch (const std::invalid_argument& error) {
+      refuse(error.what());
+    }
+    cells *= side;
+    if (!(side >= least && cells <= io::limits::kCells) || side != std::floor(side)) {
+      refuse(fmt::format("must be {} from {} to {}{}",
+                         parts.size() == 1 ? "a whole number" : "whole numbers", least,
+                         io::limits::kCells, parts.size() == 1 ? "" : " cells in all"));
+    }
+    sides.push_back(static_cast<Index>(side));
   }
-  return static_cast<Index>(cells);
+  return sides;
 }
 
 template <class T>

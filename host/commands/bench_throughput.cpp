@@ -1,5 +1,7 @@
 #include <unistd.h>
 
+#include <algorithm>
+#include <iterator>
 #include <map>
 
 #include "host/commands/bench.hpp"
@@ -26,30 +28,75 @@ void sweep(std::vector<Workload>& workloads, T Workload::* member, const std::ve
   workloads = product;
 }
 
+using Sides = std::vector<Index>;
+
+Names usual_sizes(const std::string& problem, int dimensions, bool has_gpu) {
+  Names sizes{"2^10", "2^12", "2^14", "2^16", "2^18", "2^20", "2^22", "2^24"};
+  if (problem == "peridynamics") sizes = {"2^8", "2^10", "2^12", "2^13"};
+  if (dimensions == 2) sizes = {"64x64", "256x256", "1024x1024", "2048x2048", "4096x4096"};
+  if (dimensions == 3) sizes = {"16x16x16", "32x32x32", "64x64x64", "128x128x128", "256x256x256"};
+  if (!has_gpu) sizes.pop_back();
+  return sizes;
+}
+
+/// By their dimensions, the smallest first.
+std::map<std::size_t, std::vector<Sides>> grids_of(const BenchOptions& options,
+                                                   const std::string& problem, bool has_gpu) {
+  std::map<std::size_t, std::vector<Sides>> grids;
+  for (const int dimensions : or_default(options.dimensions, {1})) {
+    for (const std::string& text :
+         or_default(options.cells, usual_sizes(problem, dimensions, has_gpu))) {
+      const Sides sides = parse_sides(text);
+      grids[sides.size()].push_back(sides);
+    }
+  }
+  for (auto& [dimensions, list] : grids) std::ranges::stable_sort(list, {}, cells_in);
+  return grids;
+}
+
 std::vector<Workload> workloads_of(const BenchOptions& options, const std::string& problem,
-                                   bool has_gpu) {
+                                   const std::vector<Sides>& grids) {
   if (problem == "oscillator")
     throw io::InputError("--problem oscillator: has no grid; it goes with --work-precision");
+  const std::size_t dimensions = grids[0].size();
+  if (dimensions > 1 && problem != "maxwell")
+    throw io::InputError("--problem " + problem + ": has only one dimension");
   const bool is_bar = problem == "peridynamics";
-  Names sizes = is_bar ? Names{"2^8", "2^10", "2^12"}
-                       : Names{"2^10", "2^12", "2^14", "2^16", "2^18", "2^20", "2^22"};
-  if (has_gpu) sizes.emplace_back(is_bar ? "2^13" : "2^24");
-  std::vector<Index> cells;
-  for (const std::string& text : or_default(options.cells, sizes))
-    cells.push_back(parse_cells(text));
-
-  std::sort(cells.begin(), cells.end());
-
-  std::vector<Workload> all{{problem}};
-  sweep(all, &Workload::method, or_default(options.methods, {is_bar ? "RK(7,4,11)" : "RK547"}));
-  sweep(all, &Workload::precision, or_default(options.precisions, {"double"}));
+  std::vector<Workload> kinds{{problem}};
+  sweep(kinds, &Workload::method, or_default(options.methods, {is_bar ? "RK(7,4,11)" : "RK547"}));
+  sweep(kinds, &Workload::precision, or_default(options.precisions, {"double"}));
   if (is_bar)
-    sweep(all, &Workload::operation, or_default(options.operators, {"dense", "banded", "auto"}));
+    sweep(kinds, &Workload::operation, or_default(options.operators, {"dense", "banded", "auto"}));
   if (problem == "maxwell") {
-    sweep(all, &Workload::order, or_default(options.orders, {4}));
-    sweep(all, &Workload::path, options.paths);
+    sweep(kinds, &Workload::order, or_default(options.orders, {4}));
+    sweep(kinds, &Workload::path, options.paths);
   }
-  sweep(all, &Workload::cells, cells);
+  if (dimensions == 2)
+    sweep(kinds, &Workload::polarisation, or_default(options.polarisations, {"Ez"}));
+
+  std::vector<Workload> all;
+  for (Workload workload : kinds) {
+    for (const Sides& sides : grids) {
+      workload.cells = cells_in(sides);
+      if (dimensions > 1) workload.shape = sides;
+      all.push_back(workload);
+    }
+  }
+  return all;
+}
+
+std::vector<Workload> all_workloads(const BenchOptions& options, bool has_gpu) {
+  const auto of_maxwell = grids_of(options, "maxwell", has_gpu);
+  if (!options.polarisations.empty() && !of_maxwell.contains(2))
+    throw io::InputError("--polarisation: needs two dimensions, as in --cells 512x512");
+  const bool is_one_dimensional = of_maxwell.rbegin()->first == 1;
+  std::vector<Workload> all;
+  for (const std::string& problem :
+       or_default(options.problems,
+                  is_one_dimensional ? Names{"maxwell", "peridynamics"} : Names{"maxwell"})) {
+    for (const auto& [dimensions, grids] : grids_of(options, problem, has_gpu))
+      std::ranges::copy(workloads_of(options, problem, grids), std::back_inserter(all));
+  }
   return all;
 }
 
@@ -87,6 +134,7 @@ class Throughput {
          {"backend", device.name()},
          {"threads", device.is_gpu() ? 0 : device.threads()},
          {"cells", workload.cells},
+         {"shape", run.problem().traits().sides()},
          {"steps", steps},
          {"repeats", options_.repeats},
          {"seconds_median", timing.median},
@@ -181,7 +229,8 @@ class Throughput {
                                       : row["variant"].get<std::string>();
       lines.push_back(
           {row["problem"], variant, row["method"], row["precision"],
-           row["backend"] == "cuda" ? "cuda" : "cpu x" + row["threads"].dump(), row["cells"].dump(),
+           row["backend"] == "cuda" ? "cuda" : "cpu x" + row["threads"].dump(),
+           describe_sides(row["shape"].get<Sides>()),
            fmt::format("{:.3e}", number("cell_steps_per_second")),
            fmt::format("{:.0f}%", 100 * number("spread")),
            row["ceiling"].is_null() ? "-"
@@ -210,14 +259,11 @@ int bench_throughput(const BenchOptions& options) {
   const Rig rig(options, cores > 1 ? std::vector{1, cores} : std::vector{1}, "throughput");
   const bool has_gpu = rig.devices.back()->is_gpu();
 
-  std::vector<Workload> workloads;
+  const std::vector<Workload> workloads = all_workloads(options, has_gpu);
   solvers::Communicator alone;
-  for (const std::string& problem : or_default(options.problems, {"maxwell", "peridynamics"})) {
-    for (const Workload& workload : workloads_of(options, problem, has_gpu)) {
-      for (const auto& device : rig.devices)
-        Case(workload.case_file(), *device, alone).require_memory();
-      workloads.push_back(workload);
-    }
+  for (const Workload& workload : workloads) {
+    for (const auto& device : rig.devices)
+      Case(workload.case_file(), *device, alone).require_memory();
   }
   Throughput study(options);
   for (const Workload& workload : workloads) {

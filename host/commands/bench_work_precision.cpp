@@ -19,6 +19,9 @@ io::CaseFile case_to_refine(const BenchOptions& options) {
         "--work-precision sweeps orders, methods, back ends and threads; give one value of each "
         "other option");
   }
+  if (!options.dimensions.empty() || !options.polarisations.empty())
+    throw io::InputError(
+        "--work-precision takes the dimensions and the polarisation from its --case");
   const std::map<std::string, std::string> tables{
       {"maxwell", "Kerr"}, {"peridynamics", "PD"}, {"oscillator", "test1p4"},
       {"nls", "NLSE"},     {"kdv", "KdV"},         {"burgers", "Burgers"}};
@@ -28,7 +31,7 @@ io::CaseFile case_to_refine(const BenchOptions& options) {
           : io::CaseFile::load(options.case_path);
   if (!options.precisions.empty()) file.find("precision").set(options.precisions[0]);
   if (!options.operators.empty()) file.find("solver.operator").set(options.operators[0]);
-  if (!options.cells.empty()) file.find("grid.cells").set(parse_cells(options.cells[0]));
+  if (!options.cells.empty()) set_sides(file, parse_sides(options.cells[0]));
   if (options.paths[0] != "fused") file.find("solver.path").set(options.paths[0]);
   return file;
 }
@@ -52,7 +55,7 @@ struct Contender {
 std::vector<Contender> contenders_for(const BenchOptions& options, const Case& problem) {
   const io::Entry own = problem.file().find("grid.order");
   std::vector<int> orders{own ? static_cast<int>(own.number()) : 0};
-  if (own && options.methods.empty())
+  if (own && options.methods.empty() && problem.traits().shape.empty())
     orders = orders[0] == 2 ? std::vector{2, 6, 8} : std::vector{4, 6, 8};
   if (own) orders = or_default(options.orders, orders);
 
@@ -97,13 +100,14 @@ class WorkPrecision {
                        {"seconds_min", timing.fastest},
                        {"seconds_max", timing.slowest},
                        {"first_to_reach_target", is_first_to_reach}});
+      if (point.sides.size() > 1) rows_.back()["shape"] = point.sides;
       if (contender.order > 0)
         rows_.back().update({{"order", contender.order}, {"courant", point.courant}});
       if (&point != &shown) continue;
       if (is_first_to_reach && baseline_ == 0) baseline_ = timing.median;
       lines_.push_back({contender.method,
                         device.is_gpu() ? "cuda" : fmt::format("cpu x{}", device.threads()),
-                        std::to_string(point.cells), std::to_string(point.steps),
+                        describe_sides(point.sides), std::to_string(point.steps),
                         fmt::format("{:.2e}", point.error), fmt::format("{:.3g}", timing.median),
                         is_first_to_reach ? fmt::format("{:.1f}", baseline_ / timing.median)
                                           : "target not reached"});
@@ -136,7 +140,8 @@ class WorkPrecision {
     std::vector<double> samples{point.seconds};
     while (std::ssize(samples) < options_.repeats &&
            samples[0] * static_cast<double>(samples.size()) < 3 * options_.seconds) {
-      samples.push_back(Experiment(refined(file, point.cells, point.steps), device).finish());
+      samples.push_back(
+          Experiment(refined(file, std::ranges::max(point.sides), point.steps), device).finish());
     }
     return Timing::of(point.steps, samples);
   }
@@ -158,6 +163,9 @@ int bench_work_precision(const BenchOptions& options) {
   const Case problem(io::CaseFile(file.to_toml(), file.path()), *rig.devices[0], alone);
   if (problem.name() != "maxwell" && !options.orders.empty() && options.orders != std::vector{4})
     throw io::InputError("--order: " + problem.name() + " has no choice of stencil");
+
+  for (const Contender& contender : contenders_for(options, problem))  // before the long search
+    static_cast<void>(Case(contender.applied_to(file), *rig.devices[0], alone));
 
   const Yardstick yardstick =
       options.error == "energy" ? Yardstick::of_energy(file, *rig.devices[0])

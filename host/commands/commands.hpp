@@ -44,6 +44,8 @@ int reproduce(const ReproduceOptions& options);
 struct BenchOptions {
   std::vector<std::string> problems;
   std::vector<std::string> cells;
+  std::vector<int> dimensions;
+  std::vector<std::string> polarisations;
   std::vector<std::string> methods;
   std::vector<int> orders;
   std::vector<std::string> operators;

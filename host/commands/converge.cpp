@@ -5,6 +5,7 @@
 
 #include "host/case/placement.hpp"
 #include "host/commands/commands.hpp"
+#include "host/machine.hpp"
 #include "host/study/target.hpp"
 #include "host/study/trial.hpp"
 #include "io/errors.hpp"
@@ -48,7 +49,11 @@ class Convergence {
     coarsest.require_memory();
     const StepPlan plan = coarsest.plan_steps();
     for (const std::string& warning : plan.warnings) Console(true, false).warn(warning);
-    cells_ = coarsest.traits().cells;
+    sides_ = coarsest.traits().sides();
+    cells_ = resolution_of(coarsest.traits());
+    most_cells_ = static_cast<double>(cells_) *
+                  std::pow(io::limits::kCells / static_cast<double>(coarsest.traits().cells),
+                           1 / static_cast<double>(sides_.size()));
     steps_ = plan.steps;
     step_factor_ = 2;
     if (options_.refine_grid) {  // a dispersive equation's limit falls faster than dx
@@ -61,6 +66,7 @@ class Convergence {
     problem_ = coarsest.name();
     time_units_ = coarsest.layout().time_units;
 
+    require_room(at_level(file, options_.levels - 1), "the finest level", "");
     const Reference reference = find_reference(file, coarsest);
     Columns columns;
     std::vector<Errors> errors;
@@ -68,7 +74,7 @@ class Convergence {
     for (int level = 0; level < options_.levels; ++level) {
       const Trial trial(at_level(file, level), device_);
       errors.push_back(trial.errors(reference));
-      levels.push_back({static_cast<double>(trial.run().problem().traits().cells),
+      levels.push_back({static_cast<double>(resolution_of(trial.run().problem().traits())),
                         static_cast<double>(trial.run().plan().steps), 0,
                         kSolutionRounding * trial.rounding()});
       add_row(trial, errors.back(), columns);
@@ -82,7 +88,7 @@ class Convergence {
     reaches_probes_ = errors.back().probes.has_value();
     for (std::size_t i = 0; i < levels.size(); ++i)
       levels[i].error = errors[i].judged(pulse_has_left_);
-    add_verdict(coarsest.context().method.name, reach_target(levels, options_.target));
+    add_verdict(coarsest.context().method.name, reach_target(levels, options_.target, most_cells_));
   }
 
   void report() const {
@@ -136,8 +142,9 @@ class Convergence {
              {"cells", problem.traits().cells},
              {"steps", run.plan().steps},
              {"dt", run.plan().dt}};
-    std::vector<std::string> line{row["method"], row["cells"].dump(), row["steps"].dump(),
-                                  fmt::format("{:.4e}", run.plan().dt)};
+    if (sides_.size() > 1) row["shape"] = problem.traits().shape;
+    std::vector<std::string> line{row["method"], describe_sides(problem.traits().sides()),
+                                  row["steps"].dump(), fmt::format("{:.4e}", run.plan().dt)};
     const double rounding = trial.rounding();
     columns.solution.add(errors.solution, kSolutionRounding * rounding, row, line);
     columns.energy.add(has_energy ? std::optional(energy_error) : std::nullopt, rounding, row,
@@ -151,18 +158,20 @@ class Convergence {
   void add_verdict(const std::string& method, const Reach& reach) {
     const bool is_named = reach.obstacle.empty();
     const bool is_measured = is_named && reach.order == 0;
-    const auto cells = static_cast<Index>(reach.level.cells);
+    const std::vector<Index> sides = at_resolution(sides_, static_cast<Index>(reach.level.cells));
     const auto steps = static_cast<Index>(reach.level.steps);
     reaches_.push_back(
         {{"method", method},
          {"basis", is_named ? Json(is_measured ? "measured" : "extrapolated") : Json()},
-         {"cells", is_named ? Json(cells) : Json()},
+         {"cells", is_named ? Json(cells_in(sides)) : Json()},
          {"steps", is_named ? Json(steps) : Json()},
          {"error", is_measured ? Json(reach.level.error) : Json()},
          {"order", reach.order > 0 ? Json(reach.order) : Json()},
          {"obstacle", is_named ? Json() : Json(reach.obstacle)}});
+    if (sides.size() > 1) reaches_.back()["shape"] = is_named ? Json(sides) : Json();
     const std::string size = fmt::format(
-        "{}{} steps", options_.refine_grid ? fmt::format("{} cells and ", cells) : "", steps);
+        "{}{} steps",
+        options_.refine_grid ? fmt::format("{} cells and ", describe_sides(sides)) : "", steps);
     verdicts_ += "\n  " + method + ": ";
     if (!is_named) {
       verdicts_ += fmt::format("no {} can be named: {}", options_.refine_grid ? "grid" : "step",
@@ -180,20 +189,35 @@ class Convergence {
                         : pulse_has_left_ ? "at the probes, since the pulse has left"
                                           : "in the solution and at the probes";
     const bool omits_grid = has_grid_ && !options_.refine_grid;
-    return fmt::format(
-        "To reach an error of {:g} {}:{}{}", options_.target, where, verdicts_,
-        omits_grid ? fmt::format("\nThe grid stayed at {} cells; --grid refines it too.", cells_)
-                   : "");
+    return fmt::format("To reach an error of {:g} {}:{}{}", options_.target, where, verdicts_,
+                       omits_grid
+                           ? fmt::format("\nThe grid stayed at {} cells; --grid refines it too.",
+                                         describe_sides(sides_))
+                           : "");
   }
 
   [[nodiscard]] io::CaseFile at_level(const io::CaseFile& file, int level) const {
     const double steps = static_cast<double>(steps_) * std::pow(step_factor_, level);
     const double cells = std::ldexp(static_cast<double>(cells_), options_.refine_grid ? level : 0);
-    if (steps > io::limits::kSteps || cells > io::limits::kCells) {
+    if (steps > io::limits::kSteps || cells > most_cells_) {
       throw io::InputError(
           fmt::format("--levels {}: goes over the limit on steps or cells", options_.levels));
     }
     return refined(file, static_cast<Index>(cells), static_cast<Index>(steps));
+  }
+
+  /// Refuses a study at once, rather than after its coarser levels.
+  void require_room(const io::CaseFile& file, const char* run, const char* advice) {
+    if (!options_.refine_grid) return;
+    const Case problem(io::CaseFile(file.to_toml(), file.path()), device_, alone_);
+    const double free = free_memory(device_, alone_).bytes;
+    if (problem.memory() <= free) return;
+    throw io::InputError(
+        fmt::format("--levels {}: {} has {} cells, and needs {} of memory, but {} is free; use "
+                    "fewer levels or a "
+                    "coarser grid.cells{}",
+                    options_.levels, run, describe_sides(problem.traits().sides()),
+                    format_bytes(problem.memory()), format_bytes(free), advice));
   }
 
   /// On a fixed grid the equation's exact solution is not the limit, so a finer run stands in.
@@ -214,6 +238,8 @@ class Convergence {
     const io::Entry order = finest.find("grid.order");
     if (options_.refine_grid && order && order.number() < 4) order.set(Index{4});
     finest.find("precision").set("double");
+    require_room(finest, "the reference, four times finer than the finest level,",
+                 ", or give an [exact] solution");
 
     // Either change may lower the limit on the step.
     const io::Entry steps = finest.find("time.steps");
@@ -229,7 +255,9 @@ class Convergence {
   const ConvergeOptions& options_;
   kernels::Device& device_;
   solvers::Communicator alone_;
-  Index cells_ = 0;
+  std::vector<Index> sides_;  ///< of the coarsest grid
+  Index cells_ = 0;           ///< its resolution
+  double most_cells_ = 0;     ///< the resolution at which the limit on cells is reached
   Index steps_ = 0;
   Index step_factor_ = 2;
   bool has_grid_ = false;
@@ -252,9 +280,11 @@ bool study_repays_a_gpu(const ConvergeOptions& options) {
   if (!options.methods.empty()) file.find("method").set(options.methods.front());
   solvers::Communicator alone;
   const auto cpu = open_device({"cpu", 1}, alone, false);
-  Effort effort = Effort::of(Case(file, *cpu, alone));
+  const Case problem(file, *cpu, alone);
+  const auto dimensions = static_cast<int>(problem.traits().sides().size());
+  Effort effort = Effort::of(problem);
   effort.steps = std::ldexp(effort.steps, options.levels);
-  if (options.refine_grid) effort.bytes = std::ldexp(effort.bytes, options.levels);
+  if (options.refine_grid) effort.bytes = std::ldexp(effort.bytes, dimensions * options.levels);
   return effort.repays_a_gpu();
 }
 

@@ -1,9 +1,12 @@
 #include "host/run/audit.hpp"
 
 #include <fmt/core.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
+#include <string>
+#include <vector>
 
 namespace escrk::host {
 
@@ -58,11 +61,13 @@ std::string Audit::warning(const Case& problem, const Stepping& stepping) const 
   std::string cure =
       fmt::format("time.steps = {:.0f}", std::ceil(finer * static_cast<double>(stepping.steps)));
   if (const double crossing = problem.traits().crossing_time; crossing > 0) {
-    cure +=
-        fmt::format(" (time.courant = {:.2g}), or grid.cells = {:.0f} with time.courant = {:.3g},",
-                    stepping.dt / finer / crossing,
-                    std::ceil(finer * static_cast<double>(problem.traits().cells)),
-                    0.995 * stepping.dt / crossing);
+    std::vector<std::string> sides;
+    for (const Index side : problem.traits().sides())
+      sides.push_back(fmt::format("{:.0f}", std::ceil(finer * static_cast<double>(side))));
+    const std::string cells =
+        sides.size() == 1 ? sides[0] : fmt::format("[{}]", fmt::join(sides, ", "));
+    cure += fmt::format(" (time.courant = {:.2g}), or grid.cells = {} with time.courant = {:.3g},",
+                        stepping.dt / finer / crossing, cells, 0.995 * stepping.dt / crossing);
   }
   return fmt::format(
       "the method has {} up to {:.3g}% of the energy that was put in, because its step is too long "

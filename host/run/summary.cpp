@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <fmt/ranges.h>
 
+#include <cmath>
+
 #include "host/run/output.hpp"
 #include "io/file.hpp"
 
@@ -34,12 +36,9 @@ Rows settings_table(const Json& json, const Case& problem, const RunRecord& reco
   const solvers::Context& context = problem.context();
   const solvers::Traits& traits = problem.traits();
   const std::string variant = traits.variant.empty() ? "" : " (" + traits.variant + ")";
-  const std::string cells =
-      problem.layout().axes.empty()
-          ? ""
-          : fmt::format(
-                ", {} cells",
-                fmt::join(traits.shape.empty() ? std::vector{traits.cells} : traits.shape, " x "));
+  const std::string cells = problem.layout().axes.empty()
+                                ? ""
+                                : fmt::format(", {} cells", fmt::join(traits.sides(), " x "));
   const std::string courant =
       traits.crossing_time > 0
           ? fmt::format(" (Courant number {:.4f})", record.stepping.dt / traits.crossing_time)
@@ -76,10 +75,10 @@ Summary summarise_plan(const std::filesystem::path& output, const Case& problem,
                        const RunRecord& record, const StepPlan& plan) {
   const double output_bytes = OutputPlan(problem, record).spec.bytes();
   const double checkpoint_bytes =
-      problem.output().checkpoints
-          ? static_cast<double>(problem.traits().cells * problem.traits().values_per_cell *
-                                bytes_of(problem.context().precision))
-          : 0;
+      problem.output().checkpoints ? std::round(static_cast<double>(problem.traits().cells) *
+                                                problem.traits().values_per_cell) *
+                                         static_cast<double>(bytes_of(problem.context().precision))
+                                   : 0;
   Json json = settings(output, problem, record);
   json.update(Json{{"time", record.stepping.end},
                    {"dt_limit", plan.limit.largest},

@@ -10,21 +10,24 @@
 namespace escrk::host {
 namespace {
 
-constexpr double kLongestRun = 10;  // seconds, after which a run is not refined again
-constexpr int kMostStalls = 3;      // doublings that fail to halve the error
+constexpr int kMostStalls = 3;  // doublings that fail to halve the error
 
-/// The runs of a case by their resolution: the cells of a Maxwell grid, or else the steps.
+/// The runs of a case by their resolution: that of a Maxwell grid, or else the steps.
 class Refinements {
  public:
   Refinements(const io::CaseFile& file, kernels::Device& device)
       : file_(file.to_toml(), file.path()), device_(device) {
     solvers::Communicator alone;
     const Case problem(io::CaseFile(file.to_toml(), file.path()), device, alone);
-    cells_ = problem.traits().cells;
+    cells_ = resolution_of(problem.traits());
+    dimensions_ = static_cast<int>(problem.traits().sides().size());
     refines_grid_ = problem.traits().crossing_time > 0;
   }
 
   [[nodiscard]] bool refines_grid() const { return refines_grid_; }
+  [[nodiscard]] int dimensions() const { return dimensions_; }
+  /// The seconds after which a run is not refined again, since the next would take forty.
+  [[nodiscard]] double longest_run() const { return std::ldexp(40.0, -1 - dimensions_); }
   /// The case's own grid, or the default steps.
   [[nodiscard]] Index first() const { return refines_grid_ ? cells_ : default_plan(cells_).steps; }
 
@@ -53,6 +56,7 @@ class Refinements {
   io::CaseFile file_;
   kernels::Device& device_;
   Index cells_ = 0;
+  int dimensions_ = 1;
   bool refines_grid_ = false;
 };
 
@@ -64,7 +68,8 @@ class CheapestRunSearch {
         device_(device),
         yardstick_(yardstick),
         target_(target),
-        is_grid_free_(runs_.refines_grid() && yardstick.sees_grid()) {}
+        is_grid_free_(runs_.refines_grid() && yardstick.sees_grid()),
+        fewest_cells_(runs_.dimensions() == 1 ? 32 : 8) {}
 
   std::vector<WorkPoint> run() {
     Curve best{1, {}, 0};
@@ -97,13 +102,13 @@ class CheapestRunSearch {
       const Trial trial(runs_.at(resolution, curve.pace), device_);
       const StepPlan& plan = trial.run().plan();
       const solvers::Traits& traits = trial.run().problem().traits();
-      curve.points.push_back({traits.cells, plan.steps,
+      curve.points.push_back({traits.cells, traits.sides(), plan.steps,
                               runs_.refines_grid() ? plan.dt / traits.crossing_time : 0,
                               yardstick_.error_of(trial), trial.seconds()});
     } catch (const Breakdown&) {
       if (curve.pace == 1 && curve.reached == 0)
         throw;  // the case fails, and not just a trial of ours
-      curve.points.push_back({0, 0, 0, HUGE_VAL, 0});
+      curve.points.push_back({0, {0}, 0, 0, HUGE_VAL, 0});
     }
     const bool reaches = curve.points.back().error <= target_;
     if (reaches) curve.reached = resolution;
@@ -117,7 +122,7 @@ class CheapestRunSearch {
     for (Index high = runs_.first(); !measure(curve, high); low = std::exchange(high, 2 * high)) {
       const std::vector<WorkPoint>& points = curve.points;
       if (points.size() > 1 && points.back().error > points.end()[-2].error / 2) ++stalls;
-      if (points.back().seconds > kLongestRun || stalls > kMostStalls) return false;
+      if (points.back().seconds > runs_.longest_run() || stalls > kMostStalls) return false;
     }
     close_in(curve, low);
     return true;
@@ -125,9 +130,8 @@ class CheapestRunSearch {
 
   /// `low` falls short of the target; it is 0 if no run is known to.
   void close_in(Curve& curve, Index low) {
-    constexpr Index kFewestCells = 32;
-    while (low == 0 && is_grid_free_ && curve.reached > kFewestCells) {
-      const Index coarser = std::max(curve.reached * 2 / 3, kFewestCells);
+    while (low == 0 && is_grid_free_ && curve.reached > fewest_cells_) {
+      const Index coarser = std::max(curve.reached * 2 / 3, fewest_cells_);
       if (!measure(curve, coarser)) low = coarser;
     }
     while (low > 0 && curve.reached - low > std::max<Index>(curve.reached / 50, 1)) {
@@ -142,16 +146,20 @@ class CheapestRunSearch {
     pace = std::max(pace, runs_.least_pace(best.reached));
     if (std::abs(std::log(pace / best.pace)) < 0.1) return false;
     const auto cells =
-        static_cast<Index>(kGain * static_cast<double>(best.reached) * std::sqrt(best.pace / pace));
+        static_cast<Index>(kGain * static_cast<double>(best.reached) *
+                           std::pow(best.pace / pace, 1.0 / (runs_.dimensions() + 1)));
     Curve other{pace, {}, best.reached};
-    if (cells < 16 || !measure(other, cells) || work_of(other) >= work_of(best)) return false;
+    if (cells < fewest_cells_ / 2 || !measure(other, cells) || work_of(other) >= work_of(best))
+      return false;
     close_in(other, 0);
     best = std::move(other);
     return true;
   }
 
   static double work_of(const Curve& curve) {
-    const auto point = std::ranges::find(curve.points, curve.reached, &WorkPoint::cells);
+    const auto point = std::ranges::find(curve.points, curve.reached, [](const WorkPoint& one) {
+      return std::ranges::max(one.sides);
+    });
     return static_cast<double>(point->cells) * static_cast<double>(point->steps);
   }
 
@@ -160,6 +168,7 @@ class CheapestRunSearch {
   const Yardstick& yardstick_;
   double target_;
   bool is_grid_free_;
+  Index fewest_cells_;
 };
 
 }  // namespace
@@ -180,7 +189,7 @@ Yardstick Yardstick::of_solution(const io::CaseFile& file, kernels::Device& devi
   best.find("method").set("DOP853");
   best.find("precision").set("double");
   if (best.find("problem").text() == "maxwell") {
-    best.find("grid.order").set(Index{8});
+    best.find("grid.order").set(Index{dimensions_of(best.root()) == 1 ? 8 : 4});
     best.find("grid.interfaces").erase();
   }
   const Refinements runs(best, device);
@@ -206,7 +215,8 @@ Yardstick Yardstick::of_solution(const io::CaseFile& file, kernels::Device& devi
     last = difference;
     yardstick.reference_ = finer.to_reference();
     yardstick.uncertainty_ = difference / (gain - 1);
-    if (yardstick.uncertainty_ < target / kMargin || finer.seconds() > 2 * kLongestRun) break;
+    if (yardstick.uncertainty_ < target / kMargin || finer.seconds() > 2 * runs.longest_run())
+      break;
   }
   return yardstick;
 }

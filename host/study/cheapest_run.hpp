@@ -28,6 +28,7 @@ class Yardstick {
 
 struct WorkPoint {
   Index cells;
+  std::vector<Index> sides;
   Index steps;
   double courant;  ///< 0 where it has no meaning
   double error;

@@ -115,7 +115,7 @@ const solvers::Problem::Exact& Laboratory::reference(const Figure& figure) {
   const bool is_kerr = figure.table == "Kerr";
   solvers::Problem::Exact& found = references_[figure.table + (is_kerr ? figure.method : "")];
   const double dt = table_of(figure.table).reference_dt;
-  if (figure.table == "PD") return found = [](int, double x, double t) { return exact_bar(x, t); };
+  if (figure.table == "PD") return found = along_x(exact_bar);
   if (!is_kerr && dt == 0) return found = experiment_->problem().exact();
   if (found) return found;
 

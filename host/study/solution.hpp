@@ -1,8 +1,10 @@
 // Runs that stay in memory, for studies and tests.
 #pragma once
 
+#include <functional>
 #include <set>
 #include <string>
+#include <vector>
 
 #include "host/case/case.hpp"
 
@@ -42,11 +44,28 @@ class Experiment {
   std::set<std::string> warnings_;
 };
 
-/// A copy of a case whose grid has `cells`, if it has a grid, and that takes `steps`.
-io::CaseFile refined(const io::CaseFile& file, Index cells, Index steps);
+/// Studies refine all axes alike, so one number tells a grid: the cells of its longest side.
+Index resolution_of(const solvers::Traits& traits);
+/// The sides of a grid of the same proportions, to the nearest cell.
+std::vector<Index> at_resolution(std::vector<Index> sides, Index resolution);
+Index cells_in(const std::vector<Index>& sides);
+/// "400" or "64 x 32".
+std::string describe_sides(const std::vector<Index>& sides);
+/// Writes grid.cells, as a number or a list.
+void set_sides(const io::CaseFile& file, const std::vector<Index>& sides);
 
-/// An experiment's solution fields as functions of x, interpolated where need be. Windows that move
-/// end up to a jump apart, so outside its own it gives no number, and Deviation leaves that out.
+/// A copy of a case whose grid, if it has one, has this resolution, and that takes `steps`. All its
+/// points are in its fields.
+io::CaseFile refined(const io::CaseFile& file, Index resolution, Index steps);
+
+/// A solution in one dimension, with one field.
+inline solvers::Problem::Exact along_x(const std::function<double(double x, double t)>& f) {
+  return [f](int, const solvers::Point& place, double t) { return f(place[0], t); };
+}
+
+/// An experiment's solution fields as functions of place, interpolated where need be. Windows that
+/// move end up to a jump apart, so outside its own it gives no number, and Deviation leaves that
+/// out.
 solvers::Problem::Exact as_reference(const Experiment& experiment);
 
 /// The solution fields less a reference, as [field][point].

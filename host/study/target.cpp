@@ -16,7 +16,7 @@ double rounded_up(double count) {
   return std::ceil(count / unit) * unit;
 }
 
-Reach extrapolate(const std::vector<Level>& levels, double target) {
+Reach extrapolate(const std::vector<Level>& levels, double target, double most_cells) {
   constexpr double kAsymptotic = 0.2;  // larger errors follow no power law
   constexpr double kLeastOrder = 0.8;
   const Level& finest = levels.back();
@@ -47,7 +47,7 @@ Reach extrapolate(const std::vector<Level>& levels, double target) {
       cells == finest.cells
           ? continued(before.steps, finest.steps)
           : finest.steps * std::pow(cells / finest.cells, std::log2(finest.steps / before.steps)));
-  if (cells > io::limits::kCells || steps > io::limits::kSteps)
+  if (cells > most_cells || steps > io::limits::kSteps)
     return {fmt::format("at order {:.1f} it lies beyond the limits on cells and steps", order)};
   const double rounding = finest.rounding * std::sqrt(steps / finest.steps);
   if (rounding > target)
@@ -57,9 +57,9 @@ Reach extrapolate(const std::vector<Level>& levels, double target) {
 
 }  // namespace
 
-Reach reach_target(const std::vector<Level>& levels, double target) {
+Reach reach_target(const std::vector<Level>& levels, double target, double most_cells) {
   const Level& finest = levels.back();
-  if (!(finest.error <= target)) return extrapolate(levels, target);
+  if (!(finest.error <= target)) return extrapolate(levels, target, most_cells);
   if (finest.error > finest.rounding && finest.error > levels[0].error / std::sqrt(2.0)) {
     return {fmt::format("the errors do not fall, from {:.1e} to {:.1e}", levels[0].error,
                         finest.error)};

@@ -4,10 +4,12 @@
 #include <string>
 #include <vector>
 
+#include "io/limits.hpp"
+
 namespace escrk::host {
 
 struct Level {
-  double cells;
+  double cells;  ///< along the longest side
   double steps;
   double error;
   double rounding;  ///< the error that rounding alone may make
@@ -20,6 +22,7 @@ struct Reach {
 };
 
 /// There are at least two levels, and each refines the last by the same factors.
-Reach reach_target(const std::vector<Level>& levels, double target);
+Reach reach_target(const std::vector<Level>& levels, double target,
+                   double most_cells = io::limits::kCells);
 
 }  // namespace escrk::host

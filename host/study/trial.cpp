@@ -42,18 +42,26 @@ double between_steps(const std::vector<double>& trace, double step) {
 std::optional<Reference> exact_reference(const Case& problem) {
   const solvers::Problem::Exact exact = problem.exact();
   if (!exact) return std::nullopt;
-  std::vector<double> places;
-  for (const io::Entry& probe : problem.file().root()["probe"].items(io::limits::kProbes))
-    places.push_back(probe["x"].number());
-  return Reference{exact, [=](std::size_t probe, double t) { return exact(0, places[probe], t); }};
+  std::vector<solvers::Point> places;
+  for (const io::Entry& probe : problem.file().root()["probe"].items(io::limits::kProbes)) {
+    solvers::Point& place = places.emplace_back();
+    for (int axis = 0;
+         const io::Entry& item : probe["at"] ? probe["at"].items(3) : std::vector{probe["x"]})
+      place[axis++] = item.number();
+  }
+  return Reference{exact, [=](std::size_t probe, int field, double t) {
+                     return exact(field, places[probe], t);
+                   }};
 }
 
 Trial::Trial(const io::CaseFile& file, kernels::Device& device)
-    : run_(file, device), traces_(run_.problem().layout().probes.size()) {
+    : run_(file, device),
+      fields_(run_.problem().layout().solution_fields),
+      traces_(run_.problem().layout().probes.size() * fields_) {
   solvers::Simulation& simulation = run_.simulation();
   const double initial_energy = simulation.invariants().front();
   if (!traces_.empty()) {
-    peak_ = peak_of(run_.field(0));
+    peak_ = peak_of_fields();
     simulation.sample_probes();
   }
   seconds_ = run_.finish();
@@ -66,10 +74,18 @@ Trial::Trial(const io::CaseFile& file, kernels::Device& device)
   if (traces_.empty()) return;
   const std::vector<double> samples = simulation.take_probe_samples();
   const std::size_t fields = run_.problem().layout().fields.size();
-  for (std::size_t i = 0; i * fields < samples.size(); ++i)
-    traces_[i % traces_.size()].push_back(samples[i * fields]);
-  peak_ = std::max(peak_, peak_of(run_.field(0)));
+  for (std::size_t i = 0; i * fields < samples.size(); ++i) {
+    for (int field = 0; field < fields_; ++field)
+      traces_[(i * fields_ + field) % traces_.size()].push_back(samples[i * fields + field]);
+  }
+  peak_ = std::max(peak_, peak_of_fields());
   for (const std::vector<double>& trace : traces_) peak_ = std::max(peak_, peak_of(trace));
+}
+
+double Trial::peak_of_fields() const {
+  double peak = 0;
+  for (int field = 0; field < fields_; ++field) peak = std::max(peak, peak_of(run_.field(field)));
+  return peak;
 }
 
 /// Rounding errors add up like a random walk.
@@ -79,23 +95,27 @@ double Trial::rounding() const {
 }
 
 Reference Trial::to_reference() const {
-  return {as_reference(run_), [traces = traces_, dt = run_.plan().dt](std::size_t probe, double t) {
-            return between_steps(traces[probe], t / dt);
+  return {as_reference(run_), [traces = traces_, fields = fields_, dt = run_.plan().dt](
+                                  std::size_t probe, int field, double t) {
+            return between_steps(traces[probe * fields + field], t / dt);
           }};
 }
 
 Errors Trial::errors(const Reference& reference) const {
   const Deviation deviation(run_, reference.fields);
   Errors errors{deviation.relative_l2, deviation.relative_max, std::nullopt};
-  for (std::size_t probe = 0; probe < traces_.size(); ++probe) {
+  for (std::size_t probe = 0; probe * fields_ < traces_.size(); ++probe) {
     double squares = 0;
     double error = 0;
     double peak = 0;
-    for (Index step = 0; step < std::ssize(traces_[probe]); ++step) {
-      const double expected = reference.probes(probe, run_.plan().time(step));
-      squares += expected * expected;
-      error += std::pow(traces_[probe][step] - expected, 2);
-      peak = std::max(peak, std::abs(expected));
+    for (int field = 0; field < fields_; ++field) {
+      const std::vector<double>& trace = traces_[probe * fields_ + field];
+      for (Index step = 0; step < std::ssize(trace); ++step) {
+        const double expected = reference.probes(probe, field, run_.plan().time(step));
+        squares += expected * expected;
+        error += std::pow(trace[step] - expected, 2);
+        peak = std::max(peak, std::abs(expected));
+      }
     }
     constexpr double kUnreached = 1e-4;  // below this a probe has only tails and echoes
     if (peak > kUnreached * peak_)

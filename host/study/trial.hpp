@@ -10,7 +10,7 @@ namespace escrk::host {
 /// What runs are compared with.
 struct Reference {
   solvers::Problem::Exact fields;
-  std::function<double(std::size_t probe, double t)> probes;  ///< the first field
+  std::function<double(std::size_t probe, int field, double t)> probes;
 };
 
 /// The case's exact solution, if it has one.
@@ -45,11 +45,14 @@ class Trial {
   [[nodiscard]] Errors errors(const Reference& reference) const;
 
  private:
+  [[nodiscard]] double peak_of_fields() const;
+
   Experiment run_;
+  int fields_;  ///< of the solution
   double seconds_ = 0;
-  double peak_ = 0;  ///< of the first field: at the start, at the end and at the probes
+  double peak_ = 0;  ///< of the solution fields: at the start, at the end and at the probes
   bool pulse_has_left_ = false;
-  std::vector<std::vector<double>> traces_;  ///< [probe][step], from t = 0
+  std::vector<std::vector<double>> traces_;  ///< [probe and solution field][step], from t = 0
 };
 
 }  // namespace escrk::host

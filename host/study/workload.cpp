@@ -1,6 +1,7 @@
 #include "host/study/workload.hpp"
 
 #include <fmt/core.h>
+#include <fmt/ranges.h>
 
 #include <complex>
 #include <numbers>
@@ -14,11 +15,47 @@ namespace {
 constexpr int kBarMode = 7;
 
 /// The smallest divisor of `cells` that holds a well-resolved wave.
-Index period_of(Index cells) {
-  for (Index period = 128; period * period <= cells || period <= 4096; ++period) {
+Index period_of(Index cells, std::size_t dimensions = 1) {
+  constexpr Index kShortest[] = {128, 24, 12};
+  for (Index period = kShortest[dimensions - 1]; period * period <= cells || period <= 4096;
+       ++period) {
     if (cells % period == 0) return period;
   }
   return cells;
+}
+
+/// An oblique wave with one period along each axis, on cells of 1.
+void add_wave_in_space(const Workload& workload, const io::CaseFile& file) {
+  std::vector<std::string> ranges;
+  std::vector<std::string> turns;
+  for (const Index side : workload.shape) {
+    ranges.push_back(fmt::format("[0, {}]", side));
+    turns.push_back(fmt::format("({0} - {1}*floor(({0} + 0.25)/{1}))/{1}", "xyz"[turns.size()],
+                                period_of(side, workload.shape.size())));
+  }
+  file.override_with(fmt::format("grid.domain=[{}]", fmt::join(ranges, ", ")));
+  set_sides(file, workload.shape);
+  const std::string phase = fmt::format("(2*pi*({}))", fmt::join(turns, " + "));
+  const std::string polarisation = workload.shape.size() == 3 ? "both" : workload.polarisation;
+  if (polarisation != "Hz") file.find("initial.Ez").set("sin" + phase);
+  if (polarisation != "Ez") file.find("initial.Hz").set("cos" + phase);
+}
+
+/// The largest difference of a field from its first period, repeated.
+double difference_from_period(const std::vector<double>& found, std::vector<Index> sides,
+                              const std::vector<double>& expected, std::vector<Index> periods) {
+  sides.insert(sides.begin(), 3 - sides.size(), 1);
+  periods.insert(periods.begin(), 3 - periods.size(), 1);
+  double worst = 0;
+  auto value = found.begin();
+  for (Index row = 0; row < sides[0] * sides[1]; ++row) {
+    const Index image = row / sides[1] % periods[0] * periods[1] + row % periods[1];
+    for (Index repeat = 0; repeat < sides[2] / periods[2]; ++repeat) {
+      for (Index k = 0; k < periods[2]; ++k)
+        worst = std::max(worst, std::abs(*value++ - expected[image * periods[2] + k]));
+    }
+  }
+  return worst;
 }
 
 /// The amplitude of the bar's mode after `steps`, from its frequency and the method's polynomial.
@@ -62,19 +99,22 @@ io::CaseFile Workload::case_file() const {
     set("initial.u", fmt::format("cos(2*pi*{}*x/40)", kBarMode));
     return file;
   }
+  if (problem == "maxwell") {
+    set("units", "natural");
+    set("grid.order", Index{order});
+    set("solver.path", path);
+    set("medium.chi3", 1e-4);
+  }
+  if (!shape.empty()) {
+    set("time.end", 0.1 * kWorkloadSteps);
+    add_wave_in_space(*this, file);
+    return file;
+  }
   // With dx = 1 the reduction to one period is exact.
   const std::string wave =
       fmt::format("sin(2*pi*(x - {0}*floor((x + 0.5)/{0}))/{0})", period_of(cells));
   set("grid.domain", std::vector{0.0, static_cast<double>(cells)});
-  if (problem != "maxwell") {
-    set("initial.u", "1e-3*" + wave);
-    return file;
-  }
-  set("units", "natural");
-  set("grid.order", Index{order});
-  set("solver.path", path);
-  set("medium.chi3", 1e-4);
-  set("initial.E", wave);
+  problem == "maxwell" ? set("initial.E", wave) : set("initial.u", "1e-3*" + wave);
   return file;
 }
 
@@ -91,7 +131,8 @@ double Workload::deviation(const Experiment& timed) const {
     return worst;
   }
   Workload plain = *this;
-  plain.cells = period_of(cells);
+  for (Index& side : plain.shape) side = period_of(side, shape.size());
+  plain.cells = shape.empty() ? period_of(cells) : cells_in(plain.shape);
   plain.path = "staged";
   plain.precision = "double";
   const auto cpu = kernels::cpu::open_device(1);
@@ -102,11 +143,9 @@ double Workload::deviation(const Experiment& timed) const {
   double amplitude = 0;
   for (int field = 0; field < std::ssize(timed.problem().layout().fields); ++field) {
     const std::vector<double> expected = reference.field(field);
-    const std::vector<double> found = timed.field(field);
-    for (Index i = 0; i < cells; i += plain.cells) {
-      for (Index j = 0; j < plain.cells; ++j)
-        worst = std::max(worst, std::abs(found[i + j] - expected[j]));
-    }
+    worst =
+        std::max(worst, difference_from_period(timed.field(field), timed.problem().traits().sides(),
+                                               expected, reference.problem().traits().sides()));
     for (const double value : expected) amplitude = std::max(amplitude, std::abs(value));
   }
   return worst / amplitude;

@@ -13,6 +13,8 @@ struct Workload {
   int order = 4;                   ///< of the Maxwell stencil
   std::string path = "fused";      ///< of the Maxwell kernels
   std::string operation = "auto";  ///< the peridynamic operator
+  std::vector<Index> shape;  ///< of Maxwell in two or three dimensions; its product is `cells`
+  std::string polarisation = "Ez";  ///< in two dimensions: Ez, Hz or both
 
   /// It has `kWorkloadSteps` steps.
   [[nodiscard]] io::CaseFile case_file() const;

@@ -173,8 +173,9 @@ class MaxwellProblem final : public Problem {
           setup.direction == 0 ? impedance * setup.initial_h(at) : -setup.direction * e;
       return ((mirrored ? -e : e) - sense * h) / 2;
     };
-    return
-        [=](int, double x, double t) { return wave(x - speed * t, 1) + wave(x + speed * t, -1); };
+    return [=](int, const Point& place, double t) {
+      return wave(place[0] - speed * t, 1) + wave(place[0] + speed * t, -1);
+    };
   }
 
   [[nodiscard]] std::unique_ptr<Simulation> simulate(double dt) const override {

@@ -59,7 +59,7 @@ class SystemProblem final : public Problem {
   [[nodiscard]] Traits traits() const override {
     Traits traits;
     traits.cells = setup_.grid.cells;
-    traits.values_per_cell = std::ssize(system_.components);
+    traits.values_per_cell = static_cast<double>(system_.components.size());
     traits.nonlinear = system_.nonlinear;
     traits.second_order = system_.second_order;
     traits.default_phase = system_.grid ? 0.5 : 0.1;
@@ -151,7 +151,7 @@ class SystemProblem final : public Problem {
     with_system(setup_.system, [&]<class System>(System) {
       if constexpr (requires { System::exact; }) {
         solution = [p = at_zero(setup_.parameters), start = at_zero(setup_.initial)](
-                       int field, double, double t) {
+                       int field, const Point&, double t) {
           return System::exact(p.data(), start.data(), t).at(field);
         };
       }

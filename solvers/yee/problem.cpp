@@ -24,13 +24,16 @@ class YeeProblem final : public Problem {
     for (const Region& region : problem_.regions)
       values +=
           static_cast<double>(region.support.count()) * static_cast<double>(region.channels.size());
+    for (const auto& [patch, frequencies] : spectral_patches(problem_))
+      values += 2 * static_cast<double>(patch.samples().count()) *
+                static_cast<double>(frequencies->size());
     traits.crossing_time = HUGE_VAL;
     for (int axis = 0; axis < mesh.dimensions; ++axis) {
       traits.shape.push_back(mesh.grids[axis].cells);
       traits.cells *= mesh.grids[axis].cells;
       traits.crossing_time = std::min(traits.crossing_time, mesh.spacing(axis) / setup_.units.c);
     }
-    traits.values_per_cell = std::llround(values / static_cast<double>(traits.cells));
+    traits.values_per_cell = values / static_cast<double>(traits.cells);
     traits.nonlinear = problem_.is_nonlinear();
     traits.stage_sources = !problem_.currents.empty();
     traits.conservative = std::ranges::all_of(

@@ -118,8 +118,9 @@ TEST_P(Peridynamics, AModeFollowsTheDispersionRelation) {
     const auto found = run(kBar, {"solver.operator=" + kind, "grid.cells=64", "material.horizon=7",
                                   "method=RK(12,8,17)", fmt::format("initial.u=cos({}*x)", k),
                                   "initial.v=0", "time.end=2", "time.steps=10"});
-    const host::Deviation deviation(
-        *found, [&](int, double x, double t) { return std::cos(k * x) * std::cos(omega * t); });
+    const host::Deviation deviation(*found, host::along_x([&](double x, double t) {
+      return std::cos(k * x) * std::cos(omega * t);
+    }));
     EXPECT_LT(deviation.relative_max, 1e-10) << kind;
   }
 }
@@ -147,8 +148,8 @@ TEST_P(Peridynamics, AStretchedBarWithOneFixedEndFollowsTheTextbook) {
     const auto found =
         run(kRod, {"solver.operator=" + kind, "grid.cells=60", "initial.u=x",
                    "grid.boundary=['fixed', 'free']", "time.end=1.5", "time.steps=50"});
-    const host::Deviation deviation(*found,
-                                    [](int, double x, double t) { return std::max(-x, 1 - t); });
+    const host::Deviation deviation(
+        *found, host::along_x([](double x, double t) { return std::max(-x, 1 - t); }));
     EXPECT_LT(deviation.relative_l2, 0.03) << kind;
   }
 }
@@ -159,8 +160,9 @@ TEST_P(Peridynamics, FixedEndsHoldAStandingWave) {
   for (const std::string& kind : kOperators) {
     const auto found = run(kRod, {"solver.operator=" + kind, "grid.boundary=fixed",
                                   "initial.u=sin(pi*x)", "time.end=0.2", "time.steps=10"});
-    const host::Deviation deviation(
-        *found, [&](int, double x, double t) { return std::sin(k * x) * std::cos(omega * t); });
+    const host::Deviation deviation(*found, host::along_x([&](double x, double t) {
+      return std::sin(k * x) * std::cos(omega * t);
+    }));
     EXPECT_LT(deviation.relative_max, 1e-6) << kind;
     EXPECT_LT(std::abs(found->energy_error()), 1e-12) << kind;
   }

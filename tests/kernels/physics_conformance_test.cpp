@@ -81,13 +81,13 @@ TEST_P(Physics, AKerrWaveSteepensAndLeavesWithoutAnEcho) {
     time = { end = 7, steps = 210 })toml"),
                   *device_);
   wave.advance(30);
-  const auto simple_wave = [](int, double x, double t) {  // E = phi(x - v(E) t)
+  const auto simple_wave = [](double x, double t) {  // E = phi(x - v(E) t)
     double e = 0;
     for (int pass = 0; pass < 50; ++pass)
       e = std::exp(-4 * std::pow(x - t / std::sqrt(1 + 0.03 * e * e), 2));
     return e;
   };
-  EXPECT_LT(host::Deviation(wave, simple_wave).relative_max, 5e-5);
+  EXPECT_LT(host::Deviation(wave, host::along_x(simple_wave)).relative_max, 5e-5);
   wave.finish();
   EXPECT_LT(largest(wave.field(0)), 1e-5);
   EXPECT_LT(std::abs(imbalance(wave)), 1e-6);

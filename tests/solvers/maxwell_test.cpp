@@ -12,7 +12,7 @@ constexpr const char* kStrongKerr = R"toml(
   time = { end = 2, courant = 1.4 })toml";
 
 /// E = phi(x - v(E) t) with v = 1/sqrt(1 + 3 chi3 E^2), until the shock at t = 3.48.
-double simple_wave(int /*field*/, double x, double t) {
+double simple_wave(double x, double t) {
   double e = 0;
   for (int pass = 0; pass < 200; ++pass)
     e = std::exp(-4 * std::pow(x - t / std::sqrt(1 + 0.3 * e * e), 2));
@@ -22,7 +22,8 @@ double simple_wave(int /*field*/, double x, double t) {
 TEST(Maxwell, StrongKerrWaveConvergesAtFourthOrder) {
   for (const auto& [cells, expected] : {std::pair{1000, 6.2e-5}, {2000, 3.8e-6}, {4000, 2.4e-7}}) {
     const auto run = solve(kStrongKerr, {fmt::format("grid.cells={}", cells)});
-    EXPECT_NEAR(host::Deviation(*run, simple_wave).relative_max, expected, 0.03 * expected);
+    EXPECT_NEAR(host::Deviation(*run, host::along_x(simple_wave)).relative_max, expected,
+                0.03 * expected);
   }
 }
 
@@ -49,10 +50,11 @@ TEST(Maxwell, SinglePrecisionHoldsLaserFieldsInSiUnits) {
                         "initial.E=1e10*exp(-4e12*x^2)",
                         "time.end=2e-6/299792458",
                         "precision=single"};
-  const auto exact = [](int, double x, double t) {
-    return 1e10 * simple_wave(0, x * 1e6, t * 299792458e6);
+  const auto exact = [](double x, double t) {
+    return 1e10 * simple_wave(x * 1e6, t * 299792458e6);
   };
-  EXPECT_NEAR(host::Deviation(*solve(kStrongKerr, laser), exact).relative_max, 6.2e-5, 3e-6);
+  EXPECT_NEAR(host::Deviation(*solve(kStrongKerr, laser), host::along_x(exact)).relative_max,
+              6.2e-5, 3e-6);
 }
 
 TEST(Maxwell, TheStepLimitFollowsTheMedium) {

@@ -17,10 +17,7 @@ constexpr const char* kPaperBar = R"toml(
 
 TEST(Bar, MatchesTheIntegralSolution) {
   const auto run = solve(kPaperBar, {"method=RK(12,8,17)"});
-  EXPECT_LT(
-      host::Deviation(*run, [](int, double x, double t) { return host::paper::exact_bar(x, t); })
-          .relative_max,
-      1e-9);
+  EXPECT_LT(host::Deviation(*run, host::along_x(host::paper::exact_bar)).relative_max, 1e-9);
 }
 
 TEST(Bar, EnergyIncludesTheWorkOfASteadyForce) {
@@ -42,7 +39,8 @@ TEST(Bar, AForceThatDependsOnTimeKeepsEachMethodsOrder) {
                                          "material.body_force=cos(2*t) * (1 + cos(pi*x/2))"});
       const double squared = 4 * (1 - std::exp(-M_PI * M_PI / 16));
       return host::Deviation(*run,
-                             [&](int, double x, double t) {
+                             [&](int, const solvers::Point& place, double t) {
+                               const double x = place[0];
                                return (1 - std::cos(2 * t)) / 4 +
                                       std::cos(M_PI * x / 2) *
                                           (std::cos(2 * t) - std::cos(std::sqrt(squared) * t)) /
