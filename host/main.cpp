@@ -123,6 +123,30 @@ void add_materials(CLI::App& command, MaterialsOptions& options) {
   command.add_flag("--force", options.picture.force, "Overwrite the picture");
 }
 
+void add_plot(CLI::App& command, PlotOptions& options) {
+  command
+      .add_option("file", options.inputs,
+                  "A .toml case, an output, a study's CSV or JSON, or method names")
+      ->required();
+  command.add_option("-o,--output", options.output,
+                     "The picture: .png, .svg or .pdf; .gif, to animate a run; .pvd, for ParaView");
+  command.add_option(
+      "--kind", options.kind,
+      "One panel alone, such as structure, fields, map, pulse, energy, probes, spectrum, "
+      "spectrogram:PROBE, flux, reflectance, dft:NAME, dft:NAME:real, throughput or roofline");
+  command.add_option("--field", options.field,
+                     "In 2D and 3D: a component such as Ez, the size E or H, or intensity");
+  command.add_option("--time", options.time, "In 2D and 3D: draw the snapshot nearest to this");
+  command.add_option("--frequency", options.frequency,
+                     "That of a [[dft]] to draw, or that at which to draw a case's index");
+  command.add_option("--at", options.at, "In 3D: the point x,y,z that the slices pass through")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  command.add_option("--set", options.overrides, "Override a key of a case; repeatable")
+      ->allow_extra_args(false);
+  command.add_flag("--force", options.force, "Overwrite the picture");
+}
+
 void add_commands(CLI::App& app, Options& options) {
   CLI::App& run = *app.add_subcommand("run", "Run a case, and write HDF5");
   add_input(run, options.run.input, "case", "The case file");
@@ -170,16 +194,9 @@ void add_commands(CLI::App& app, Options& options) {
   add_bench(*app.add_subcommand("bench", "Measure throughput, or the time to reach an error"),
             options.bench);
 
-  CLI::App& plot =
-      *app.add_subcommand("plot", "Draw a run, a study, or methods' stability regions");
-  plot.add_option("file", options.plot.inputs, "An output, a study's CSV or JSON, or method names")
-      ->required();
-  plot.add_option("-o,--output", options.plot.output,
-                  "The picture: .png, .svg or .pdf; or .gif, to animate a run");
-  plot.add_option("--kind", options.plot.kind,
-                  "One panel alone: fields, map, pulse, energy, probes, spectrum, spectrogram, "
-                  "spectrogram:PROBE, flux, reflectance, throughput or roofline");
-  plot.add_flag("--force", options.plot.force, "Overwrite the picture");
+  add_plot(
+      *app.add_subcommand("plot", "Draw a case, a run, a study, or methods' stability regions"),
+      options.plot);
 
   app.add_subcommand("info", "Show the version, back ends and hardware")
       ->add_flag("--json", options.json, "Print JSON");

@@ -79,6 +79,11 @@ struct PlotOptions {
   std::string kind;
   bool force = false;
   std::vector<std::string> materials;  ///< each as JSON
+  std::vector<std::string> overrides;  ///< of a case
+  std::string field;
+  std::optional<double> time;
+  std::optional<double> frequency;
+  std::vector<double> at;
 };
 
 int plot(const PlotOptions& options);

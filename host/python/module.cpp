@@ -17,6 +17,7 @@
 
 #include "host/commands/commands.hpp"
 #include "host/run/manual_run.hpp"
+#include "host/run/structure.hpp"
 #include "host/version.hpp"
 #include "io/file.hpp"
 
@@ -165,6 +166,16 @@ void raise_in_python(const std::exception_ptr& thrown, void* /*payload*/) {
   }
 }
 
+nb::bytes structure_of(const RunRequest& request, std::optional<double> frequency) {
+  std::string bytes;
+  {
+    const nb::gil_scoped_release release;
+    const ProgramEnvironment environment;
+    bytes = describe_structure(request.input, frequency);
+  }
+  return nb::bytes(bytes.data(), bytes.size());
+}
+
 void bind_watch(nb::module_& module) {
   nb::class_<Progress>(module, "Progress")
       .def_ro("step", &Progress::step)
@@ -202,6 +213,7 @@ void bind_run(nb::module_& module) {
       });
   module.def("run", carry_out<&Run::start>, OutsidePython());
   module.def("map_file", map_file);
+  module.def("describe_structure", structure_of, nb::arg(), nb::arg().none());
   module.def("resume", carry_out<&Run::resume>, OutsidePython());
 }
 

@@ -3,10 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
+#include <stdexcept>
 #include <utility>
 
 #include "host/console.hpp"
 #include "host/report.hpp"
+#include "host/run/structure.hpp"
 #include "host/version.hpp"
 #include "io/earlier_output.hpp"
 #include "io/limits.hpp"
@@ -14,23 +17,62 @@
 namespace escrk::host {
 namespace {
 
-/// Where a Maxwell case has its parts, as numbers: the case itself may give them as formulas.
-std::string geometry(const io::Entry& root) {
-  Json json{{"layer", Json::array()},
-            {"source", Json::array()},
-            {"probe", Json::array()},
-            {"flux", Json::array()}};
-  for (const auto& section : json.items()) {
-    for (const io::Entry& item : root[section.key()].items(io::limits::kCaseValues)) {
-      Json& part = section.value().emplace_back(Json::object());
-      if (item["name"]) part["name"] = item["name"].text();
-      for (const char* key : {"x", "from", "to"}) {
-        if (item[key]) part[key] = item[key].number();
+/// A small map of the index, which pictures lay the fields over. A uniform case needs none.
+class IndexMap {
+ public:
+  explicit IndexMap(const Case& problem) {
+    if (problem.name() != "maxwell" || problem.traits().shape.empty()) return;
+    structure_.emplace(problem);
+    if (structure_->is_uniform()) return;
+    pixels_ = structure_->pixels(Index{1} << (problem.traits().shape.size() == 2 ? 16 : 18));
+    maps_ = structure_->index_maps();
+    units_ = problem.layout().axes[0].quantity.units;
+  }
+
+  /// The axes, and then the maps.
+  [[nodiscard]] std::vector<io::DatasetSpec> datasets() const {
+    std::vector<io::DatasetSpec> all;
+    io::DatasetSpec map{.units = "1", .element_bytes = sizeof(float)};
+    for (const solvers::Grid& grid : pixels_) {
+      map.scales.push_back(fmt::format("/structure/{}_map", "xyz"[all.size()]));
+      map.shape.push_back(grid.cells);
+      all.push_back({map.scales.back(), units_, {map.shape.back()}, {}});
+    }
+    for (const Structure::Map& one : maps_) {
+      map.path = "/structure/" + one.quantity.name;
+      all.push_back(map);
+    }
+    return all;
+  }
+
+  void write(io::OutputFile& file, std::size_t dataset) const {
+    const auto put = [&](const auto& values, Index rows) {
+      file.write(dataset, 0, values.data(), values.size());
+      file.publish(dataset++, rows);
+    };
+    Index count = 1;
+    for (const solvers::Grid& grid : pixels_) {
+      std::vector<double> middles(grid.cells);
+      for (Index i = 0; i < grid.cells; ++i) middles[i] = grid.x(static_cast<double>(i) + 0.5);
+      put(middles, grid.cells);
+      count *= grid.cells;
+    }
+    for (const Structure::Map& map : maps_) {
+      try {
+        put(structure_->sample(map, pixels_), pixels_[0].cells);
+      } catch (const std::invalid_argument&) {
+        // A formula need only hold at the solver's own points.
+        put(std::vector<float>(count, NAN), pixels_[0].cells);
       }
     }
   }
-  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
-}
+
+ private:
+  std::optional<Structure> structure_;
+  std::vector<solvers::Grid> pixels_;
+  std::vector<Structure::Map> maps_;
+  std::string units_;
+};
 
 }  // namespace
 
@@ -62,6 +104,7 @@ OutputPlan::OutputPlan(const Case& problem, const RunRecord& record) {
     if (has_fields || name.find('/') != std::string::npos)  // which is a transform's
       axes[i] = add({"/" + name, units, {static_cast<std::uint64_t>(layout.axes[i].size)}, {}});
   }
+  for (io::DatasetSpec& dataset : IndexMap(problem).datasets()) add(std::move(dataset));
   growth = Growth::each_snapshot;
   time = add({"/t", layout.time_units, {snapshots}, {}});
   if (layout.moves) origin = add({"/origin", layout.axes[0].quantity.units, {snapshots}, {"/t"}});
@@ -106,8 +149,6 @@ OutputPlan::OutputPlan(const Case& problem, const RunRecord& record) {
                 {"backend", context.device.name()},
                 {"hardware", context.device.hardware()}};
   if (const io::Entry title = problem.file().root()["title"]) spec.texts["title"] = title.text();
-  if (problem.name() == "maxwell" && problem.traits().shape.empty())
-    spec.texts["geometry"] = geometry(problem.file().root());
   spec.counters = {{"completed", 0},
                    {"steps", record.stepping.steps},
                    {"run_id", record.id},
@@ -133,7 +174,11 @@ Index OutputPlan::rows_at(std::size_t dataset, const RunRecord& record) const {
 void create_output(const std::filesystem::path& path, const Case& problem, const RunRecord& record,
                    const io::EarlierOutput* earlier) {
   solvers::Communicator& ranks = problem.context().ranks;
-  const OutputPlan plan(problem, record);
+  OutputPlan plan(problem, record);
+  if (ranks.is_root() && problem.name() == "maxwell") {
+    plan.spec.texts["geometry"] =
+        Structure(problem).geometry().dump(-1, ' ', false, Json::error_handler_t::replace);
+  }
   const io::Replacement replacement(path, ranks.is_root());
   if (ranks.is_root()) io::create_output(replacement.path(), plan.spec, earlier);
   ranks.barrier();
@@ -152,6 +197,7 @@ void create_output(const std::filesystem::path& path, const Case& problem, const
     if (ranks.is_root()) file.publish(dataset, axis.size);
   }
   if (ranks.is_root()) {
+    IndexMap(problem).write(file, plan.axes.size());
     for (std::size_t dataset = plan.time; earlier && dataset < plan.spec.datasets.size();
          ++dataset) {
       const Index rows = plan.rows_at(dataset, record);

@@ -9,6 +9,7 @@
 #include "solvers/maxwell/warnings.hpp"
 #include "solvers/maxwell/window_schedule.hpp"
 #include "solvers/step_limit.hpp"
+#include "solvers/with_setup.hpp"
 
 namespace escrk::solvers::maxwell {
 namespace {
@@ -28,7 +29,7 @@ struct Extremes {
   }
 };
 
-class MaxwellProblem final : public Problem {
+class MaxwellProblem final : public Problem, public WithSetup<Setup> {
  public:
   MaxwellProblem(Setup setup, const Context& context) : problem_(std::move(setup), context) {
     const Index ranks = context.ranks.size();
@@ -42,6 +43,8 @@ class MaxwellProblem final : public Problem {
                                          " cells for the halo of one step");
     }
   }
+
+  [[nodiscard]] const Setup& setup() const override { return problem_.setup; }
 
   [[nodiscard]] Traits traits() const override {
     const Setup& setup = problem_.setup;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "solvers/last_action.hpp"
+#include "solvers/with_setup.hpp"
 #include "solvers/yee/simulation.hpp"
 #include "solvers/yee/spectra.hpp"
 #include "solvers/yee/warnings.hpp"
@@ -12,10 +13,12 @@
 namespace escrk::solvers::yee {
 namespace {
 
-class YeeProblem final : public Problem {
+class YeeProblem final : public Problem, public WithSetup<Setup> {
  public:
   YeeProblem(Setup setup, const Context& context)
       : problem_(std::move(setup), context), setup_(problem_.setup) {}
+
+  [[nodiscard]] const Setup& setup() const override { return setup_; }
 
   [[nodiscard]] Traits traits() const override {
     const Mesh& mesh = problem_.mesh;

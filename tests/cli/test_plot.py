@@ -5,7 +5,6 @@ import importlib
 import runpy
 from pathlib import Path
 
-import h5py
 import numpy as np
 import pytest
 from PIL import Image
@@ -122,20 +121,3 @@ def test_a_pulse_in_a_moving_window_is_drawn_where_it_is(end, follows_window):
     peak = np.average(corners[-1, 1:, 0], weights=last)
     assert peak == pytest.approx(0 if follows_window else end, abs=0.1)
     escrk("plot", "case.h5", "-o", "case.gif")
-
-
-@pytest.mark.parametrize("sizes", [(8, 6), (8, 6, 5), (1, 6, 5)])
-def test_a_field_of_several_axes_is_drawn_as_a_plane(sizes):
-    escrk("run", EXAMPLES / "oscillator.toml", "-o", "case.h5", *settings(output__snapshots=2))
-    values = np.random.default_rng(1).normal(size=(2, *sizes))
-    with h5py.File("case.h5", "r+") as file:
-        scales = [file.create_dataset("xyz"[i], data=np.arange(n)) for i, n in enumerate(sizes)]
-        fields = [file.create_dataset(f"E{a}", data=k * values) for a, k in (("x", 0.1), ("y", 1))]
-        for dataset in (*scales, *fields):
-            dataset.attrs.update(units="1", storage_offset=0)
-        for field in fields:
-            for axis, scale in zip(field.dims, [file["t"], *scales], strict=True):
-                axis.attach_scale(scale)
-    plane = values[1, :, :, 2] if sizes == (8, 6, 5) else values[1].squeeze()
-    assert np.array_equal(panel("fields").collections[0].get_array().ravel(), plane.T.ravel())
-    escrk("plot", "case.h5")

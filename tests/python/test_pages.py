@@ -28,7 +28,8 @@ def run_page(page):
     for link in re.findall(r"!\[.*?\]\((.*?)\)", text):
         with Image.open(Path(link).name) as drawn:
             if os.environ.get("ESCRK_UPDATE_PICTURES"):
-                drawn.convert("RGB").quantize(64, dither=0).save(page.parent / link, optimize=True)
+                small = drawn.convert("RGB").quantize(128, Image.MAXCOVERAGE, dither=0)
+                small.save(page.parent / link, optimize=True)
             with Image.open(page.parent / link) as shown:
                 assert shown.size == drawn.size
     return names
@@ -52,6 +53,11 @@ def test_the_readme_finds_the_mirrors_stop_band():
     admittance = (2.3 / 1.45) ** 12
     expected = ((admittance - 1) / (admittance + 1)) ** 2
     assert reflectance.sel(frequency=375e12, method="nearest") == pytest.approx(expected, abs=1e-4)
+
+
+def test_the_examples_of_the_plots_run():
+    run_page(SOURCE / "docs/plots.md")
+    assert {"lens.png", "lens.gif", "lens.pvd"} <= set(os.listdir())
 
 
 def test_the_examples_of_the_reference_run():

@@ -41,7 +41,7 @@ def pulse(**changes):
 def arrays_of(result):
     groups = {"": result.fields}
     for kind in ("probes", "flux", "dft"):
-        groups |= {f"{kind}/{name}/": group for name, group in getattr(result, kind).items()}
+        groups |= {f"{kind}/{name}/": group for name, group in result.group(kind).items()}
     return {
         path + name: array.values
         for path, group in groups.items()
@@ -261,7 +261,7 @@ def test_a_standing_wave_in_a_plane_has_its_axes_and_its_picture():
     result = escrk.run("case.toml", overrides=changes)
     assert result.fields["Hx"].dims == ("t", "x", "y_half")
     assert np.array_equal(result.fields["Ez"][-1], simulation.field("Ez"))
-    drawn = result.plot().axes[0].collections[0].get_array()
+    drawn = result.plot("fields").axes[0].images[0].get_array()
     assert np.array_equal(drawn.ravel(), simulation.field("Ez").T.ravel())
 
 

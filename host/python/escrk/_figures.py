@@ -5,11 +5,12 @@ from __future__ import annotations
 import contextlib
 import json
 import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from . import _core
-from ._case import FilePath
+from ._case import Case, FilePath, request_for
 from ._errors import InputError, as_own_errors
 from ._methods import Method, method
 from ._result import Result
@@ -19,25 +20,47 @@ if TYPE_CHECKING:
 
 
 def plot(
-    *inputs: Result | Method | FilePath, kind: str | None = None, figure: Figure | None = None
+    *inputs: Result | Method | Case,
+    kind: str | None = None,
+    field: str | None = None,
+    time: float | None = None,
+    frequency: float | None = None,
+    at: Sequence[float] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    figure: Figure | None = None,
 ) -> Figure:
-    """Draws one run, the studies of `escrk converge` or `escrk bench`, or methods side by side.
+    """Draws a case, a run, the studies of `escrk converge` or `escrk bench`, or methods.
 
     Args:
-        inputs: A `Result`; methods or their names; or paths of an output or of studies.
+        inputs: A Maxwell case, as a dict or a .toml file, which is not run; a `Result`; methods or
+            their names; or paths of an output or of studies.
         kind: One panel alone.
-        figure: An empty figure to draw on, such as `matplotlib.pyplot.figure()`.
+        frequency: For a case, that at which its index is drawn; by default that of its light.
+        overrides: For a case, as in `run`.
+
+    The other arguments are those of `Result.plot`.
     """
+    from ._plot import cases
     from ._plot import inputs as plot_inputs
+    from ._plot.choice import Choice
 
     if not inputs:
         raise TypeError("plot needs something to draw")
+    choice = Choice(field, time, frequency, at)
     files, methods = [], []
     for one in inputs:
+        is_case = not isinstance(one, Result | Method | Mapping) and Path(one).suffix == ".toml"
+        if len(inputs) > 1 and (is_case or isinstance(one, Result | Mapping)):
+            raise InputError("a case or a run is drawn on its own")
+        if isinstance(one, Mapping) or (is_case and not isinstance(one, Result | Method)):
+            request = request_for(one, overrides, "cpu", 1, None)
+            with as_own_errors():
+                description = _core.describe_structure(request, frequency)
+            return cases.sheet(description, choice).draw(kind, figure)
+        if overrides:
+            raise InputError("overrides are for a case")
         if isinstance(one, Result):
-            if len(inputs) > 1:
-                raise InputError("a run is drawn on its own")
-            return one.plot(kind, figure=figure)
+            return one.plot(kind, **vars(choice), figure=figure)
         if not isinstance(one, Method) and os.path.exists(one):
             files.append(Path(one))
             continue
@@ -47,7 +70,7 @@ def plot(
             raise InputError(f"{one}: no such file; as a method: {error}") from None
         methods.append({key: value for key, value in vars(found).items() if value is not None})
     with contextlib.ExitStack() as open_files:
-        return plot_inputs.choose_sheet(files, methods, open_files).draw(kind, figure)
+        return plot_inputs.choose_sheet(files, methods, open_files, choice).draw(kind, figure)
 
 
 def plot_material(

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 import os
 import posixpath
+from collections.abc import Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from h5py import h5d, h5s
 
-from . import _contents, _core
+from . import _contents, _core, _volumes
 from ._case import FilePath, path_bytes
-from ._errors import InputError
+from ._errors import InputError, as_own_errors
 
 if TYPE_CHECKING:
     import xarray
@@ -55,30 +57,72 @@ class Result:
 
     @cached_property
     def dft(self) -> dict[str, xarray.Dataset]:
-        """The fields at chosen frequencies, in two and three dimensions."""
-        return self.group("dft")
+        """The complex fields of each [[dft]]: the integrals of F exp(2 pi i f t) dt.
+
+        They are copies in memory. `group("dft")` has their real and imaginary parts as stored.
+        """
+        found = self.group("dft")
+        for parts in found.values():
+            for name in (name for name in _volumes.COMPONENTS if f"{name}_real" in parts):
+                real, imaginary = parts[f"{name}_real"], parts[f"{name}_imag"]
+                parts[name] = (real + 1j * imaginary).assign_attrs(real.attrs)
+                del parts[real.name], parts[imaginary.name]
+        return found
 
     def group(self, name: str) -> dict[str, xarray.Dataset]:
         """The monitors in any group of the output, by their names."""
         monitors = self._contents.below(posixpath.join("/", name))
         return {key: self._dataset(arrays, {}) for key, arrays in monitors.items()}
 
-    def plot(self, kind: str | None = None, *, figure: Figure | None = None) -> Figure:
-        """Draws the picture of `escrk plot`.
+    def plot(
+        self,
+        kind: str | None = None,
+        *,
+        field: str | None = None,
+        time: float | None = None,
+        frequency: float | None = None,
+        at: Sequence[float] | None = None,
+        figure: Figure | None = None,
+    ) -> Figure:
+        """Draws the picture of `escrk plot`. Numbers are in the units of the case.
 
         Args:
-            kind: One panel alone, such as "fields", "spectrum" or "reflectance".
+            kind: One panel alone, such as "fields", "structure", "dft:NAME" or "spectrum".
+            field: In 2D and 3D, a component such as "Ez"; the size "E" or "H"; or "intensity".
+            time: In 2D and 3D, the snapshot nearest to this is drawn.
+            frequency: That of a [[dft]] nearest to this is drawn.
+            at: In 3D, the point that the three slices pass through.
             figure: An empty figure to draw on, such as `matplotlib.pyplot.figure()`.
         """
-        from ._plot import output, runs
+        from ._plot import choice, output, runs
 
-        return runs.sheet(output.Output(self._contents)).draw(kind, figure)
+        chosen = choice.Choice(field, time, frequency, at)
+        return runs.sheet(output.Output(self._contents), chosen).draw(kind, figure)
 
-    def animate(self, path: FilePath) -> None:
-        """Saves the snapshots as a GIF."""
-        from ._plot import animation, output
+    def animate(
+        self,
+        path: FilePath,
+        kind: str | None = None,
+        *,
+        field: str | None = None,
+        frequency: float | None = None,
+        at: Sequence[float] | None = None,
+    ) -> None:
+        """Saves a GIF of the snapshots, or with the kind "dft:NAME" of one period of that wave.
 
-        animation.save(output.Output(self._contents), path)
+        The other arguments are those of `plot`.
+        """
+        from ._plot import animation, choice, output
+
+        chosen = choice.Choice(field, None, frequency, at)
+        animation.save(output.Output(self._contents), path, kind, chosen)
+
+    def to_paraview(self, path: FilePath, *, force: bool = False) -> list[Path]:
+        """Writes a 2D or 3D run as NAME.pvd and a folder NAME-vtk. Returns the files to open."""
+        from . import _paraview
+
+        with as_own_errors():
+            return _paraview.save(self._contents, Path(path), force)
 
     def _dataset(
         self, arrays: dict[str, _contents.Array], attributes: dict[str, Any]

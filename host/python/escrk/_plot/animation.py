@@ -9,9 +9,11 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .._errors import InputError
+from . import planes
+from .choice import Choice
 from .output import Output
 from .scales import scale_for
-from .sheet import plain
+from .sheet import Sheet, plain
 from .signals import every, outline
 
 MOST_FRAMES = 200
@@ -19,7 +21,53 @@ FRAME_POINTS = 1 << 20
 SECONDS = 8
 
 
-def save(run: Output, path: str | PathLike[str]) -> None:
+def save(run: Output, path: str | PathLike[str], kind: str | None, choice: Choice) -> None:
+    if run.has_planes:
+        save_planes(run, path, kind, choice)
+        return
+    if kind not in (None, "fields"):
+        raise InputError(f"kind {kind}: an animation shows the fields")
+    choice.allow()
+    save_line(run, path)
+
+
+def write(
+    path: str | PathLike[str], palette: Image.Image, frames: Iterator[Image.Image], delay: int
+) -> None:
+    """One palette serves all, or the colours would flicker. The delay is in milliseconds."""
+    colours = np.reshape(palette.getpalette(), (-1, 3))
+    colours[colours.min(axis=1) > 248] = 255  # or Pillow's coarse search would make the page grey
+    palette.putpalette(colours.ravel().tolist())
+    first, *rest = (frame.quantize(palette=palette, dither=0) for frame in frames)
+    first.save(path, "GIF", save_all=True, append_images=rest, duration=delay, loop=0)
+
+
+def image_of(canvas: FigureCanvasAgg) -> Image.Image:
+    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+
+def save_planes(run: Output, path: str | PathLike[str], kind: str | None, choice: Choice) -> None:
+    """All frames have the colour scale of the strongest."""
+    display, frames = planes.film(run, kind, choice, MOST_FRAMES)
+    peaks = np.array([display.peaks(display.values(frame())) for frame in frames])
+    strongest = frames[int(peaks[:, 0].argmax())]()
+    view, show = display.view(strongest, 11, 5, peaks.max(axis=0))
+    figure = Sheet(run.title, {}, views={"": lambda *_: view}).draw(None, Figure(dpi=90))
+    canvas = FigureCanvasAgg(figure)
+
+    def images() -> Iterator[Image.Image]:
+        for frame in frames:
+            show(frame())
+            canvas.draw()
+            yield image_of(canvas)
+
+    canvas.draw()
+    is_period = frames[1]().phase != 1
+    delay = 60 if is_period else min(1000 * SECONDS // len(frames), 400)
+    write(path, image_of(canvas).quantize(255), images(), delay)
+
+
+def save_line(run: Output, path: str | PathLike[str]) -> None:
     if run.dimensions != 1 or run.rows < 2:
         raise InputError(
             f"{run.contents.name}: an animation needs a line of cells and two snapshots"
@@ -60,10 +108,6 @@ def save(run: Output, path: str | PathLike[str]) -> None:
             clock.set_text(run.instant(row))
             axes.draw_artist(line)
             axes.draw_artist(clock)
-            yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+            yield image_of(canvas)
 
-    # One palette serves all, or the colours would flicker.
-    palette = next(frames()).quantize(128)
-    first, *rest = (frame.quantize(palette=palette, dither=0) for frame in frames())
-    milliseconds = min(1000 * SECONDS // len(rows), 400)
-    first.save(path, "GIF", save_all=True, append_images=rest, duration=milliseconds, loop=0)
+    write(path, next(frames()).quantize(128), frames(), min(1000 * SECONDS // len(rows), 400))

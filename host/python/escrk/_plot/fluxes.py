@@ -89,7 +89,7 @@ def spectra(run: Output, axes: Axes) -> None:
             axes.plot(
                 scale(frequency),
                 density * scale.size / 10.0**exponent,
-                style + marker_for(frequency),
+                marker_for(frequency) + style,
                 color=f"C{i}",
                 linewidth=1.1,
                 label=plain(f"{name}, {wave}"),
@@ -97,7 +97,8 @@ def spectra(run: Output, axes: Axes) -> None:
     units = next(iter(run.fluxes.values()))["net"].units.replace("Hz", scale.units)
     if exponent != 0:
         units = f"1e{exponent}" + ("" if units == "1" else f" {units}")
-    finish(axes, scale, label("spectral fluence", units), "Flux spectra")
+    name = "spectral energy" if run.has_planes else "spectral fluence"
+    finish(axes, scale, label(name, units), "Flux spectra")
 
 
 def reflectance(run: Output, incidence: Incidence, axes: Axes) -> None:
@@ -117,7 +118,7 @@ def reflectance(run: Output, incidence: Incidence, axes: Axes) -> None:
         curves["1 - R - T"] = rest
     scale = frequency_scale(run)
     for name, share in curves.items():
-        axes.plot(scale(frequency), share, "-" + marker_for(frequency), label=plain(name))
+        axes.plot(scale(frequency), share, marker_for(frequency) + "-", label=plain(name))
     low, high = axes.get_ylim()
     axes.set_ylim(min(low, -0.03), max(high, 1.03))
     finish(axes, scale, "share of the incident light", "Reflectance and transmittance")

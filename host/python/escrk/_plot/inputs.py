@@ -9,6 +9,7 @@ import h5py
 from .. import _contents
 from .._errors import InputError
 from . import runs, stability, studies
+from .choice import Choice
 from .output import Output
 from .sheet import Sheet
 
@@ -19,15 +20,19 @@ def open_run(path: Path, open_files: contextlib.ExitStack) -> Output:
 
 
 def choose_sheet(
-    files: list[Path], methods: list[stability.Method], open_files: contextlib.ExitStack
+    files: list[Path],
+    methods: list[stability.Method],
+    open_files: contextlib.ExitStack,
+    choice: Choice | None = None,
 ) -> Sheet:
+    choice = choice or Choice()
     rows: list[studies.Row] = []
     for path in files:
         try:
             if h5py.is_hdf5(path):
                 if len(files) + len(methods) > 1:
                     raise InputError(f"{path}: a run is drawn on its own")
-                return runs.sheet(open_run(path, open_files))
+                return runs.sheet(open_run(path, open_files), choice)
             content = studies.read(path)
             if "polynomial" in content:
                 methods.append(content)
@@ -41,6 +46,7 @@ def choose_sheet(
             raise InputError(
                 f"{path}: is not a run, a study or a method of escrk ({error})"
             ) from error
+    choice.allow()
     if rows and methods:
         raise InputError("studies and methods are drawn apart")
     return studies.sheet(rows) if rows else stability.sheet(methods)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from .._contents import Array, Contents
 from .._errors import InputError
 from .scales import Scale, scale_for, scale_of
-from .signals import SPECTRUM_POINTS, every
+from .signals import CURVE_POINTS, SPECTRUM_POINTS, every
 
 NOT_FIELDS = ("energy", "momentum", "supplied", "lost", "origin")
 MOST_LAYERS = 2000
@@ -49,7 +49,8 @@ class Output:
         self.fluxes = {
             name: flux for name, flux in contents.below("/flux").items() if len(flux["frequency"])
         }
-        self.geometry: dict[str, list[dict[str, Any]]] = json.loads(facts.get("geometry", "{}"))
+        self.geometry: dict[str, Any] = json.loads(facts.get("geometry", "{}"))
+        self.has_planes = "object" in self.geometry
         self.title = facts.get("title", f"{self.problem}, {facts['method']}") + (
             "" if facts["completed"] else " (unfinished)"
         )
@@ -83,6 +84,12 @@ class Output:
     def profile(self, row: int, part: slice) -> Any:
         values = self.wave(row, part)
         return np.abs(values) if np.iscomplexobj(values) else values
+
+    def full_rows(self, share: float) -> list[int]:
+        """The snapshots that hold at least this share of the most energy."""
+        rows = every(self.rows, CURVE_POINTS)
+        sizes = np.abs(self.contents["energy"][rows])
+        return [int(i) * rows.step for i in np.flatnonzero(sizes >= share * sizes.max())]
 
     def instant(self, row: int) -> str:
         return f"t = {self.time_scale.text(self.time[row])}"

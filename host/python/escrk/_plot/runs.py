@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from . import fluxes, planes, spectra
+from .choice import Choice
 from .output import Output, signal_of
 from .scales import scale_for
 from .sheet import Panel, Sheet, label, legend, plain
@@ -28,12 +29,15 @@ PULSE_POINTS = 1 << 19
 MAP_WIDTHS = 5  # that a window may move before its band in the map is too thin to read
 
 
-def sheet(run: Output) -> Sheet:
+def sheet(run: Output, choice: Choice) -> Sheet:
+    if run.has_planes:
+        views, other_views = planes.views(run, choice)
+    else:
+        choice.allow()
+        views, other_views = {}, {}
     panels: dict[str, Panel] = {}
     on_request: dict[str, Panel] = {}
-    if run.dimensions > 1:
-        panels["fields"] = partial(planes.strongest_component, run, full_rows(run, 0.3)[-1])
-    elif run.fields:
+    if run.fields and not run.has_planes:
         panels["fields"] = partial(profiles if run.dimensions == 1 else histories, run)
     if run.dimensions == 1 and run.rows > 1:
         panels["map"] = partial(space_time, run)
@@ -54,21 +58,14 @@ def sheet(run: Output) -> Sheet:
         panels["flux"] = partial(fluxes.spectra, run)
         if incidence := fluxes.find_incidence(run):
             panels["reflectance"] = partial(fluxes.reflectance, run, incidence)
-    return Sheet(run.title, panels, on_request)
-
-
-def full_rows(run: Output, share: float) -> list[int]:
-    """The snapshots that hold at least this share of the most energy."""
-    rows = every(run.rows, CURVE_POINTS)
-    sizes = np.abs(run.contents["energy"][rows])
-    return [int(i) * rows.step for i in np.flatnonzero(sizes >= share * sizes.max())]
+    return Sheet(run.title, panels, on_request, views, other_views)
 
 
 def profiles(run: Output, axes: Axes) -> None:
     part = every(len(run.x), PULSE_POINTS)
     x_scale = run.x_scale
     # An empty domain has little to show, so the first and last moments with some energy stand in.
-    first, last = full_rows(run, 0.9)[0], full_rows(run, 0.3)[-1]
+    first, last = run.full_rows(0.9)[0], run.full_rows(0.3)[-1]
     if run.contents["energy"][0] != 0:
         first = 0
     if run.problem != "maxwell":
@@ -87,7 +84,7 @@ def profiles(run: Output, axes: Axes) -> None:
 
 def last_whole_row(run: Output) -> int:
     """The last snapshot that has much of the energy, and if possible no field at the two ends."""
-    rows = full_rows(run, 0.3)[::-1]
+    rows = run.full_rows(0.3)[::-1]
     for row in rows[every(len(rows), 100)]:
         sizes = np.abs(run.profile(row, every(len(run.x), CURVE_POINTS)))
         margin = len(sizes) // 100 + 1

@@ -16,6 +16,7 @@ PREFIXES = {
     "1/m": {"1/m": 1.0, "1/mm": 1e3, "1/µm": 1e6},
     "Hz": {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12},
     "V/m": {"V/m": 1.0, "kV/m": 1e3, "MV/m": 1e6, "GV/m": 1e9},
+    "A/m": {"mA/m": 1e-3, "A/m": 1.0, "kA/m": 1e3, "MA/m": 1e6},
 }
 
 
@@ -40,6 +41,24 @@ def scale_for(units: str, largest: float) -> Scale:
     if not scales or largest == 0:
         return Scale(units)
     return next((one for one in reversed(scales) if abs(largest) > 1.5 * one.size), scales[0])
+
+
+def scale_with_power(units: str, largest: float) -> Scale:
+    """As `scale_for`, with a power of ten in the units where no prefix serves."""
+    scale = scale_for(units, largest)
+    if largest == 0 or 1e-2 <= scale(largest) < 1e4:
+        return scale
+    exponent = math.floor(math.log10(largest))
+    return Scale(f"1e{exponent}" + ("" if units == "1" else f" {units}"), 10.0**exponent)
+
+
+def wave_text(frequency: float, units: str) -> str:
+    """Such as "374.7 THz (800 nm)"."""
+    text = scale_for(units, frequency).text(frequency)
+    if units != "Hz" or frequency <= 0:
+        return f"f = {text}"
+    wavelength = SPEED_OF_LIGHT / frequency
+    return f"{text} ({scale_for('m', wavelength / 2).text(wavelength)})"
 
 
 def scale_of(coordinate: Array) -> Scale:

@@ -28,12 +28,22 @@ def per(units: str) -> str:
     return {"1": "1", "s": "Hz"}.get(units, f"1/{units}")
 
 
+def faded(values: Any) -> Any:
+    """Over its last tenth. A series that is cut short would have a tail at all frequencies."""
+    rest = np.linspace(10, 0, len(values)).clip(max=1)
+    return values * np.sin(np.pi / 2 * np.sin(np.pi / 2 * rest) ** 2) ** 2
+
+
 def transform(values: Any, spacing: float) -> tuple[Any, Any]:
     """Frequencies and amplitudes, to a little beyond the last that matters."""
     both_signs = np.iscomplexobj(values)
     frequency = np.fft.fftshift(np.fft.fftfreq(len(values), spacing))
     amplitude = np.fft.fftshift(np.abs(np.fft.fft(values))) * spacing
-    reach = np.abs(frequency[amplitude > 1e-5 * amplitude.max()]).max(initial=0)
+    tapered = np.fft.fftshift(np.abs(np.fft.fft(faded(values)))) * spacing
+    reach = min(
+        np.abs(frequency[one > 1e-5 * amplitude.max()]).max(initial=0)
+        for one in (amplitude, tapered)
+    )
     shown = np.abs(frequency) < max(1.3 * reach, 16 / (len(values) * spacing))
     shown &= both_signs | (frequency >= 0)
     part = every(int(shown.sum()), CURVE_POINTS)
@@ -120,16 +130,17 @@ def spectrogram(run: Output, name: str, axes: Axes) -> None:
     size = 1 << (4 * len(gate)).bit_length()
     frequency = np.fft.rfftfreq(size, time[1])
 
-    def power_at(centre: int) -> Any:
-        return np.abs(np.fft.rfft(padded[centre : centre + len(gate)] * gate, size)) ** 2
+    def power_at(centre: int, series: Any = padded) -> Any:
+        return np.abs(np.fft.rfft(series[centre : centre + len(gate)] * gate, size)) ** 2
 
-    strongest = np.zeros(len(frequency))
+    strongest, smooth = np.zeros(len(frequency)), np.pad(faded(values), reach)
     for centre in centres:
-        strongest = np.maximum(strongest, power_at(centre))
+        strongest = np.maximum(strongest, power_at(centre, smooth))
     floor = 10 ** (-SPECTROGRAM_DECIBELS / 10)
     band = active_part(strongest, floor)
     band = slice(band.start, band.stop, every(band.stop - band.start, 600).step)
-    power = np.array([power_at(centre)[band].copy() for centre in centres]) / strongest.max()
+    power = np.array([power_at(centre)[band].copy() for centre in centres])
+    power /= power.max()
 
     time_scale = scale_for(probe["t"].units, time[centres[-1]])
     scale = scale_for(per(probe["t"].units), frequency[band][-1])
