@@ -107,7 +107,9 @@ void Discretisation::share_out() {
   const bool interpolates = !setup.probes.empty() || !setup.fluxes.empty() ||
                             is_cut(setup.snapshots) ||
                             std::ranges::any_of(setup.transforms, is_cut, &Transform::selection);
-  ghosts = std::max({fuses_stages ? halo : stage_reach, kInterpolationReach,
+  constexpr Index kShockTestReach = 3;
+  ghosts = std::max({fuses_stages ? halo : stage_reach,
+                     is_nonlinear() ? kShockTestReach : kInterpolationReach,
                      interpolates && steps_displacement ? kInterpolationReach + stage_reach : 0});
   if (ranks > 1 && planes / ranks <= ghosts) {
     throw BadSetting("grid.cells",

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "solvers/yee/constitutive.hpp"
@@ -57,14 +58,14 @@ class Piece {
   void run(const passes::Pass<Real>& pass, const Box& where) const {
     if (!where.is_empty()) model_.kernels->run(pass, where, passes::Planes::in_order);
   }
-  /// out = base + a difference, on the piece.
+  /// out = base + a difference, on the piece or on a box.
   void differentiate(const View<Real>& out, const passes::Taps<Real>& difference,
-                     const View<Real>& base) const {
+                     const View<Real>& base, const std::optional<Box>& where = {}) const {
     passes::Curl<Real> curl{{{{}, {difference}, 1}}, 1};
     curl.update.start = base;
     curl.update.out = out;
     curl.update.weight = 1;
-    run(curl, box);
+    run(curl, where.value_or(box));
   }
 
   /// Adds a b to a quantity.

@@ -186,10 +186,15 @@ class YeeSimulation final : public Simulation {
 
     Health health;
     if (!has_stepped_) warn_of_charges(health.warnings);
-    // A plane wave of N cells has ripple/energy = (2 sin(pi/N))^6.
+    // A plane wave of N cells has ripple/energy = (2 sin(pi/N))^6, and the square of that as shock.
+    const auto ripple_of = [](double cells) {
+      return std::pow(2 * std::sin(std::numbers::pi / cells), 6);
+    };
+    constexpr double kFewestKerrCells = 7.5;
     const double fewest_cells = problem_.setup.order == 2 ? 9 : 6;
     peak_energy_ = std::max(peak_energy_, found.energy);
-    if (found.ripple > std::pow(2 * std::sin(std::numbers::pi / fewest_cells), 6) * peak_energy_) {
+    if (found.ripple > ripple_of(fewest_cells) * peak_energy_ ||
+        found.shock > std::pow(ripple_of(kFewestKerrCells), 2) * peak_energy_) {
       health.warnings.emplace_back(
           "the field is not resolved: it has ripples at the scale of the grid (a Kerr shock, a "
           "collapsing beam, or too few cells per "
@@ -244,7 +249,7 @@ class YeeSimulation final : public Simulation {
       const double share = Surveyor<Real>(model_, stepper_.state()).divergence(is_electric);
       if (share <= kFarFromFree) continue;
       warnings.push_back(fmt::format(
-          "the initial {0} is far from divergence-free: div {0} is {1:.2g}% of its gradient. That "
+          "the initial {0} is far from divergence-free: div {0} is {1:.0f}% of its gradient. That "
           "is a static {2}, "
           "whose field stays where it is for ever",
           is_electric ? "D" : "B", 100 * share, is_electric ? "charge" : "magnetic charge"));

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <array>
+#include <cmath>
+#include <limits>
 #include <vector>
 
 #include "solvers/yee/gauge.hpp"
@@ -15,6 +17,7 @@ struct Survey {
   double lost = 0;
   double softening = 0;  ///< the largest -3 chi3 E^2/epsilon, where Ez is stepped itself
   double ripple = 0;     ///< the sum of the squared third differences of h, away from sources
+  double shock = 0;      ///< and of its sixth differences, in a nonlinear medium away from objects
 };
 
 template <class Real>
@@ -31,6 +34,7 @@ class Surveyor {
       add_field_energy(piece);
       add_regions(piece);
       add_ripple(piece);
+      add_shock(piece);
     });
     const double quartic = problem_.steps_displacement ? 1 : 0.25;
     const auto energy = [&](int scope) {
@@ -41,7 +45,8 @@ class Surveyor {
             -totals[kFromSources].sum,
             totals[kLost].sum,
             -totals[kStiffening].least,
-            totals[kRipple].sum - totals[kRippleAtSources].sum};
+            totals[kRipple].sum - totals[kRippleAtSources].sum,
+            totals[kShock].sum - totals[kShockAtCorners].sum};
   }
 
   /// Collective. The norm of the divergence of D or B in the domain, over that of its gradient.
@@ -50,7 +55,7 @@ class Surveyor {
     const int first = of_electric ? 0 : kHx;
     if (!problem_.has(first)) return 0;
     const Box inside = mesh_.points_of(Staggering{7}, false).grown(dimensions, -2, -2);
-    const std::vector<Totals> totals = gauge(model_, 2, [&](Piece<Real>& piece) {
+    const std::vector<Totals> totals = gauge(model_, 3, [&](Piece<Real>& piece) {
       const Box around = piece.box.grown(dimensions, 2, 2);
       const View<Real> room = piece.take(around);
       const View<Real> derivative = piece.take(piece.box);
@@ -59,6 +64,7 @@ class Surveyor {
         const View<Real> flux = flux_density(piece, first + a, room, around);
         piece.differentiate(divergence, model_.difference(flux, a, of_electric, 1),
                             a == 0 ? model_.zero : divergence);
+        piece.add(2, flux, flux, inside);
         for (int axis = 0; axis < dimensions; ++axis) {
           piece.differentiate(derivative, model_.difference(flux, axis, true, 1), model_.zero);
           piece.add(1, derivative, derivative, inside);
@@ -66,7 +72,10 @@ class Surveyor {
       }
       piece.add(0, divergence, divergence, inside);
     });
-    return totals[0].sum > 0 ? std::sqrt(totals[0].sum / totals[1].sum) : 0;
+    // The gradient of a uniform field is nothing but rounding.
+    constexpr double kRounding = 1000 * std::numeric_limits<Real>::epsilon();
+    const double gradient = totals[1].sum + kRounding * kRounding * totals[2].sum;
+    return totals[0].sum > 0 ? std::sqrt(totals[0].sum / gradient) : 0;
   }
 
  private:
@@ -79,6 +88,8 @@ class Surveyor {
     kStiffening,
     kRipple,
     kRippleAtSources,
+    kShock,
+    kShockAtCorners,
     kQuantities
   };
 
@@ -142,6 +153,42 @@ class Surveyor {
     }
   }
 
+  /// A shock's ripples are too faint for third differences to tell from the wave. Sixth differences
+  /// can, but they also see the corners that the true H has at surfaces, and a formula may have
+  /// those.
+  void add_shock(Piece<Real>& piece) const {
+    const Material& medium = problem_.setup.medium;
+    if (!problem_.is_nonlinear() || !medium.epsilon.constant || !medium.mu.constant ||
+        !medium.conductivity.constant)
+      return;
+    const int dimensions = mesh_.dimensions;
+    const View<Real> third = piece.take(piece.box.grown(dimensions, 1, 2));
+    const View<Real> sixth = piece.take(piece.box);
+    for (const int component : problem_.components) {
+      for (int axis = 0; axis < dimensions && !is_electric(component); ++axis) {
+        piece.differentiate(third, model_.taps(stepped(component), axis, true, 2, -3, 1),
+                            model_.zero, piece.box.widened(axis, 1, 2));
+        piece.differentiate(sixth, model_.taps(third, axis, false, 2, -3, 1), model_.zero);
+        const Box domain = mesh_.points_of(staggering_of(component), false);
+        piece.add(kShock, sixth, sixth, domain);
+        piece.add(kShockAtCorners, sixth, sixth, domain & near_objects_);
+        for (const Current& current : problem_.currents)
+          piece.add(kShockAtCorners, sixth, sixth,
+                    domain & current.support.grown(dimensions, 4, 4));
+      }
+    }
+  }
+
+  /// One box for all of them.
+  [[nodiscard]] Box surroundings_of_objects() const {
+    constexpr Index kNear = 4;
+    const Material* background = problem_.medium.materials().data();
+    const Box objects =
+        problem_.medium.reach([&](const Material& one) { return &one != background; });
+    return objects.is_empty() ? objects
+                              : mesh_.folded(objects.grown(mesh_.dimensions, kNear, kNear));
+  }
+
   /// H is continuous at surfaces, but not at currents.
   void add_ripple(Piece<Real>& piece) const {
     constexpr Index kNearSource = 4;
@@ -163,6 +210,7 @@ class Surveyor {
   const Discretisation& problem_;
   const Mesh& mesh_;
   std::vector<View<Real>> state_;
+  Box near_objects_ = surroundings_of_objects();
 };
 
 }  // namespace escrk::solvers::yee
