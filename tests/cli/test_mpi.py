@@ -24,6 +24,7 @@ from support import (
     wait_until,
     write_case,
 )
+from yee_cases import busy_case, write
 
 MPIRUN = os.environ.get("ESCRK_MPIRUN", "mpirun")
 pytestmark = pytest.mark.skipif(
@@ -104,6 +105,48 @@ def test_emulated_gpus_give_the_same_bits(count, cuda_aware, monkeypatch):
     escrk("run", write_case(), *short, "-o", "serial.h5", program=EMULATED)
     escrk("run", "case.toml", *short, program=EMULATED, launcher=ranks(count))
     assert_same_bits("case.h5", "serial.h5")
+
+
+@pytest.mark.parametrize(
+    ("dimensions", "variant"),
+    [
+        (2, []),
+        (3, []),
+        (
+            3,
+            settings(
+                grid__boundary='["periodic", "pec", "absorbing"]',
+                precision="single",
+                output__stride=3,
+            ),
+        ),
+        # Large enough for the stages to fuse on each rank.
+        (2, settings(grid__cells=[1031, 263], grid__absorber=0.1, time__end=0.004, time__dt=0.002)),
+    ],
+    ids=["plane", "volume", "periodic", "large"],
+)
+def test_slabs_of_planes_and_volumes_give_the_same_bits(dimensions, variant):
+    case = (write(busy_case(dimensions)), *CPU, "--threads", "1", *variant)
+    escrk("run", *case, "-o", "serial.h5")
+    for count in (2,) if variant else (2, 3, 5):
+        escrk("run", *case, "--force", launcher=ranks(count))
+        assert_same_bits("case.h5", "serial.h5")
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_slabs_resume_on_another_number_of_ranks(dimensions):
+    case = (write(busy_case(dimensions)), *CPU, "--threads", "1")
+    escrk("run", *case, "-o", "serial.h5", *settings(time__end=0.75, output__snapshots=4))
+    escrk("run", *case, *settings(time__end=0.25, output__snapshots=2), launcher=ranks(3))
+    escrk("resume", "case.h5", *case[1:], "--end", "0.5", launcher=ranks(2))
+    escrk("resume", "case.h5", *case[1:], "--end", "0.75")
+    assert_same_bits("case.h5", "serial.h5")
+
+
+def test_a_slab_that_is_too_thin_is_refused():
+    thin = settings(grid__cells=[10, 31], grid__boundary='["pec", "absorbing"]')
+    said = escrk("run", write(busy_case(2)), *thin, launcher=ranks(3), status=2).stderr
+    assert said.count("too few along x to feed 3 ranks") == 1
 
 
 def test_ranks_give_the_same_spectra_and_decay_at_the_same_step():

@@ -12,6 +12,7 @@ import pytest
 import support
 import xarray
 from support import EXAMPLES, OPTICS, SLAB, SOURCE, write_case
+from yee_cases import busy_case, text_of
 
 TIMES = ("seconds_stepping", "cell_steps_per_second", "output")
 X = np.linspace(-10, 10, 801)
@@ -63,11 +64,12 @@ def assert_same_bits(ours, theirs):
         OPTICS,
         SLAB,
         PLANE,
+        text_of(busy_case(3)),
         'precision = "single"' + OPTICS.replace("snapshots = 5", "snapshots = 401"),
         OPTICS.replace("snapshots = 5", "snapshots = 0"),
         *((EXAMPLES / f"{name}.toml").read_text() for name in ("peridynamics", "rigid-body")),
     ],
-    ids=["optics", "slab", "plane", "single", "no-fields", "peridynamics", "rigid-body"],
+    ids=["optics", "slab", "plane", "volume", "single", "no-fields", "peridynamics", "rigid-body"],
 )
 def test_a_run_in_memory_has_the_programs_bits_and_summary(text):
     result = escrk.run(write_case(text), backend="cpu", threads=2)
