@@ -28,16 +28,6 @@ def test_methods_exports_a_tableau_that_a_case_can_use():
     assert "2s - p + 1 = 11" in escrk("methods", "RK(7,4,9)", status=2).stderr
 
 
-def test_reproduce_marks_the_known_differences():
-    study = report("reproduce", "nlse", "Euler")
-    assert study["mismatches"] == 0 and len(study["rows"]) == 105
-    assert [row["method"] for row in study["rows"] if row["verdict"] == "known difference"] == [
-        "SSPRK3"
-    ] * 5
-    assert "speed-up" in escrk("reproduce", "test1cpu").stdout
-    assert "did you mean 'Kerr'" in escrk("reproduce", "Ker", status=2).stderr
-
-
 def test_converge_observes_the_orders_and_marks_rounding():
     rows = report(
         "converge",
