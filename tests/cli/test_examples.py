@@ -51,7 +51,7 @@ def changes_on_twice_the_cells(case, problem, cells, steps):
 
 
 @pytest.mark.parametrize("case", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
-def test_every_example_runs_without_a_warning_and_is_resolved(case):
+def test_every_example_is_resolved_and_keeps_the_order_of_its_method(case):
     if IS_SANITIZED and case.stem in LONG_RUNS:
         pytest.skip("takes minutes under sanitizers")
     result = escrk("run", case, *CPU)

@@ -6,7 +6,7 @@ import subprocess
 import sys
 
 import pytest
-from support import BUILD, ESCRK, SOURCE
+from support import BUILD, EMULATED, ESCRK, SOURCE
 
 sys.path.append(str(SOURCE / "benchmarks" / "kernels"))
 import machine_code
@@ -21,6 +21,8 @@ KERNEL = re.compile(
 
 @pytest.fixture(params=["sm_80", "sm_90"])
 def architecture(request):
+    if EMULATED.exists():  # built with CUDA, so reports that cannot be read are no reason to skip
+        assert any(KERNEL.search(report.read_text()) for report in REPORTS)
     if not any(f"for '{request.param}'" in report.read_text() for report in REPORTS):
         assert not (os.environ.get("CI") and REPORTS), "CI builds both architectures"
         pytest.skip(f"not built for {request.param}")

@@ -126,7 +126,7 @@ def test_kills_at_random_moments_lose_nothing(whole):
         ),
     ],
 )
-def test_every_problem_stops_and_extends_to_the_same_bits(case, extra):
+def test_each_kind_of_problem_stops_and_extends_to_the_same_bits(case, extra):
     def run(end, *arguments, **options):
         span = settings(time__end=end, time__steps=256 * end, output__snapshots=2 * end + 1)
         escrk("run", EXAMPLES / f"{case}.toml", *CPU, *extra, *span, *arguments, **options)

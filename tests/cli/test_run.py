@@ -203,12 +203,12 @@ def test_a_terminal_gets_a_progress_bar():
 
 @needs_plain_build
 def test_memory_stays_within_40_bytes_per_cell():
-    cells = 1 << 23
-    big = settings(grid__cells=cells, time__end=1e-14, time__steps=2, output__snapshots=2)
+    cells = 1 << 24  # so many that the program itself and its buffers count too
+    big = settings(grid__cells=cells, time__end=5e-15, time__steps=2, output__snapshots=2)
     _, status, usage = os.wait4(
         subprocess.Popen(command("run", KERR, "-q", "--backend", "cpu", *big)).pid, 0
     )
-    assert status == 0 and 32 * cells < 1024 * usage.ru_maxrss < 40 * cells + 100e6
+    assert status == 0 and 32 * cells < 1024 * usage.ru_maxrss < 40 * cells
 
 
 @needs_plain_build

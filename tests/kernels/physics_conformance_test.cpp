@@ -40,7 +40,7 @@ TEST_P(Physics, ASheetRadiatesItsCurrentAndTheEnergyLeaves) {
   EXPECT_NEAR(exchange.lost / exchange.supplied, 1, 1e-5);
 }
 
-TEST_P(Physics, AOneWaySheetSendsNothingBack) {
+TEST_P(Physics, AOneWaySheetSendsLittleBack) {
   for (const std::string direction : {"left", "right"}) {
     const auto found = run(kSheet, {"source[0].direction=" + direction, "time.end=8"});
     const Values samples = found->simulation().take_probe_samples();

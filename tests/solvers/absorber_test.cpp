@@ -14,7 +14,7 @@ double echo(const std::string& text, Overrides overrides, int cells, int width) 
   return largest_difference(open, wide) / largest(wide);
 }
 
-TEST(Absorbers, ReturnNothingNearAStopBandOnAnyGrid) {
+TEST(Absorbers, ReturnUnderAMillionthNearAStopBandOnAnyGrid) {
   const std::string plasma = R"toml(
     problem = "maxwell"
     units = "natural"

@@ -35,7 +35,7 @@ void expect_order(int order, int coarse_steps = 100) {
   EXPECT_NEAR(std::log2(error(coarse_steps) / error(2 * coarse_steps)), order, 0.1);
 }
 
-TEST(Integrator, EachTableauHasItsOrder) {
+TEST(Integrator, EachTableauUpToFourthOrderHasItsOrder) {
   expect_order<rk547>(4);
   expect_order<rk4>(4);
   expect_order<ssprk3>(3);

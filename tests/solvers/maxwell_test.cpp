@@ -79,7 +79,7 @@ TEST(Maxwell, AWholeRatioGainsNoStep) {
   EXPECT_EQ(solvers::steps_to_reach(1.1000001, 0.1), 12);
 }
 
-TEST(Maxwell, CountsAre64Bit) {
+TEST(Maxwell, PlansAGridOfOver2To32Cells) {
   solvers::Communicator alone;
   const host::Case huge(make_case(kStrongKerr, {"grid.cells=1e10"}), cpu(), alone);
   EXPECT_EQ(huge.plan_steps().steps, 1428571429);

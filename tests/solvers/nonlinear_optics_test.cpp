@@ -200,7 +200,7 @@ TEST(Raman, AStokesWaveGainsAndAnAntiStokesWaveLoses) {
   }
 }
 
-TEST(OneWaySource, LaunchesAPulseInGlassAndSendsNothingBack) {
+TEST(OneWaySource, LaunchesAPulseInGlassAndSendsLittleBack) {
   const auto run = solve(R"toml(
     problem = "maxwell"
     units = "natural"
