@@ -4,6 +4,7 @@ auditwheel copies the shared libraries that the program needs into the wheel, un
 own. So the wheel runs without them, and its HDF5 never meets that of h5py.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -45,6 +46,9 @@ def build_wheel(
     config_settings: dict[str, Any] | None = None,
     metadata_directory: str | None = None,
 ) -> str:
+    # CMake's own choice, and not the compiler that built Python, so that ccache knows it.
+    if shutil.which("c++"):
+        os.environ.setdefault("CXX", "c++")
     with tempfile.TemporaryDirectory() as folder:
         bare = Path(folder, build.build_wheel(folder, config_settings, metadata_directory))
         repaired = Path(folder, "repaired")

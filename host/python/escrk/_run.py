@@ -104,6 +104,8 @@ def carry_out(
         nonlocal stop
         with anonymous_file() as in_memory:
             text, stop = action(watch, in_memory)
+            if stop and max_seconds is None:  # the caller has left, and wants no results
+                raise RuntimeError(stop)
             summary = json.loads(text)
             name = summary["output"] if output is None else os.fspath(output)
             path = in_memory if name is None else os.path.join(folder, name)
