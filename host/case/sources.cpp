@@ -32,25 +32,20 @@ maxwell::Admittance admittance_around(const maxwell::Setup& setup, double x) {
 }
 
 void warn_of_timing(const Reader& reader, const io::Entry& entry,
-                    const maxwell::GaussianPulse& pulse, double end) {
-  if (const double start = pulse.envelope(0); pulse.delay < 0 || start > 1e-8) {
+                    const maxwell::GaussianPulse& pulse, double end, double lead) {
+  if (const double start = pulse.envelope(lead); pulse.delay < lead || start > 1e-8) {
     reader.warn(
         entry["delay"],
-        fmt::format("at t = 0 the pulse is {} {:.2g} of its peak, so it starts abruptly and "
-                    "leaves a static field; a delay of four durations would not",
-                    pulse.delay < 0 ? "past, and down to" : "already at", start));
+        fmt::format(
+            "at t = 0 the pulse is {} {:.2g} of its peak, so it starts abruptly and "
+            "leaves a static field; a delay of {} would not",
+            pulse.delay < lead ? "past, and down to" : "already at", start,
+            lead > 0 ? fmt::format("{:.3g}", 4 * pulse.duration + lead) : "four durations"));
   }
   if (pulse.delay > end) {
     reader.warn(entry,
                 fmt::format("its peak comes at t = {:.6g}, after the run's end", pulse.delay));
   }
-}
-
-maxwell::Source as_source(const io::Entry& entry, double x, const std::string& formula) {
-  const Reader::Checked checked{entry, {"t"}, io::Formula(formula, {"t"})};
-  maxwell::Source source{x, solvers::Profile(checked)};
-  source.current.outline = checked.outline();
-  return source;
 }
 
 /// A sheet, and the field E that it makes on itself.
@@ -59,50 +54,15 @@ struct Sheet {
   solvers::Profile field;
 };
 
-Sheet read_pulse(const Reader& reader, const io::Entry& entry, const maxwell::Setup& setup,
-                 double x) {
-  entry.allow({"wavelength", "duration", "amplitude", "intensity", "chirp", "phase", "delay"});
-  maxwell::GaussianPulse pulse;
-  pulse.frequency = setup.units.c / entry["wavelength"].positive();
-  pulse.duration = entry["duration"].positive();
-  pulse.chirp = entry["chirp"].otherwise(0.0).number();
-  pulse.phase = entry["phase"].otherwise(0.0).number();
-  pulse.delay = entry["delay"].otherwise(4 * pulse.duration).number();
-  if (pulse.chirp != 0 && std::abs(pulse.chirp) < 1e-20) {
-    entry["chirp"].fail(
-        "is a pure number, not a group delay dispersion: that of a pulse which was stretched from "
-        "the duration d is 4*log(2)*GDD/d^2");
-  }
-
+Sheet read_pulsed_sheet(const Reader& reader, const io::Entry& entry, const maxwell::Setup& setup,
+                        double x) {
   const maxwell::Admittance admittance = admittance_around(setup, x);
-  const std::complex<double> at_carrier = admittance(pulse.frequency);
-  if (!(at_carrier.real() > at_carrier.imag())) {
-    entry["wavelength"].fail(
-        "no wave of this wavelength travels in the medium at the source; move the source out of "
-        "it");
-  }
-  if (entry["amplitude"] && entry["intensity"])
-    entry["intensity"].fail("cannot be given with amplitude, which it sets");
-  if (!entry["amplitude"] && !entry["intensity"]) entry.fail("needs an amplitude or an intensity");
-  // The intensity is Re(Y) A^2/2, with the mean Y of the two sides.
-  pulse.amplitude = entry["amplitude"]
-                        ? entry["amplitude"].number()
-                        : std::sqrt(4 * entry["intensity"].not_negative() / at_carrier.real());
-
+  const maxwell::GaussianPulse pulse =
+      read_pulse(reader, entry, setup.units, setup.end, admittance);
   const maxwell::PulseCurrent current = current_for(pulse, admittance);
-  if (!std::isfinite(current.error)) entry.fail("is beyond the range of double precision");
-  if (current.error > 0.01) {
-    reader.warn(entry,
-                fmt::format("the field may be off by {:.2g}% of its peak, since the spectrum "
-                            "reaches zero frequency or a resonance of the medium",
-                            100 * current.error));
-  }
-  warn_of_timing(reader, entry, pulse, setup.end);
-
-  maxwell::Source source = as_source(entry, x, current.formula);
-  source.pulse = pulse.spectrum();
-  return {source,
-          as_source(entry, x, current_for(pulse, [](double) { return -1.0; }).formula).current};
+  warn_of_field_error(reader, entry, current.error);
+  return {{x, signal_of(entry, current.formula), pulse.spectrum()},
+          signal_of(entry, current_for(pulse, [](double) { return -1.0; }).formula)};
 }
 
 Sheet read_current(const Reader& reader, const io::Entry& entry, const maxwell::Setup& setup,
@@ -139,6 +99,56 @@ void require_one_medium(const io::Entry& entry, const maxwell::Setup& setup, dou
 
 }  // namespace
 
+solvers::Profile signal_of(const io::Entry& entry, const std::string& formula) {
+  const Reader::Checked checked{entry, {"t"}, io::Formula(formula, {"t"})};
+  solvers::Profile signal(checked);
+  signal.outline = checked.outline();
+  return signal;
+}
+
+double read_amplitude(const io::Entry& entry, std::complex<double> admittance) {
+  if (!(admittance.real() > admittance.imag())) {
+    entry["wavelength"].fail(
+        "no wave of this wavelength travels in the medium at the source; move the source out of "
+        "it");
+  }
+  if (entry["amplitude"] && entry["intensity"])
+    entry["intensity"].fail("cannot be given with amplitude, which it sets");
+  if (!entry["amplitude"] && !entry["intensity"]) entry.fail("needs an amplitude or an intensity");
+  // The intensity is Re(Y) A^2/2, with the mean Y of the two sides.
+  return entry["amplitude"] ? entry["amplitude"].number()
+                            : std::sqrt(4 * entry["intensity"].not_negative() / admittance.real());
+}
+
+maxwell::GaussianPulse read_pulse(const Reader& reader, const io::Entry& entry,
+                                  const maxwell::Units& units, double end,
+                                  const maxwell::Admittance& admittance, double lead) {
+  entry.allow({"wavelength", "duration", "amplitude", "intensity", "chirp", "phase", "delay"});
+  maxwell::GaussianPulse pulse;
+  pulse.frequency = units.c / entry["wavelength"].positive();
+  pulse.duration = entry["duration"].positive();
+  pulse.chirp = entry["chirp"].otherwise(0.0).number();
+  pulse.phase = entry["phase"].otherwise(0.0).number();
+  pulse.delay = entry["delay"].otherwise(4 * pulse.duration + lead).number();
+  if (pulse.chirp != 0 && std::abs(pulse.chirp) < 1e-20) {
+    entry["chirp"].fail(
+        "is a pure number, not a group delay dispersion: that of a pulse which was stretched from "
+        "the duration d is 4*log(2)*GDD/d^2");
+  }
+  pulse.amplitude = read_amplitude(entry, admittance(pulse.frequency));
+  if (!std::isfinite(current_for(pulse, admittance).error))
+    entry.fail("is beyond the range of double precision");
+  warn_of_timing(reader, entry, pulse, end, lead);
+  return pulse;
+}
+
+void warn_of_field_error(const Reader& reader, const io::Entry& pulse, double error) {
+  if (error <= 0.01) return;
+  reader.warn(pulse, fmt::format("the field may be off by {:.2g}% of its peak, since the spectrum "
+                                 "reaches zero frequency or a resonance of the medium",
+                                 100 * error));
+}
+
 /// An electric sheet sends E both ways, and a magnetic one E one way and -E the other. Half of each
 /// leaves the wave that the electric one would send one way, and nothing the other.
 void read_sources(const Reader& reader, maxwell::Setup& setup) {
@@ -148,7 +158,7 @@ void read_sources(const Reader& reader, maxwell::Setup& setup) {
     const double x = read_place(entry["x"], setup);
     if (entry["pulse"] && entry["current"])
       entry["pulse"].fail("cannot be given with current, which it sets");
-    auto [source, field] = entry["pulse"] ? read_pulse(reader, entry["pulse"], setup, x)
+    auto [source, field] = entry["pulse"] ? read_pulsed_sheet(reader, entry["pulse"], setup, x)
                                           : read_current(reader, entry, setup, x);
     if (const io::Entry direction = entry["direction"]) {
       const double sense = direction.choice({"left", "right"}) == 0 ? -1 : 1;

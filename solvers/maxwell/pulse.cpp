@@ -21,6 +21,18 @@ PulseSpectrum GaussianPulse::spectrum() const {
   return {frequency, 2 * std::numbers::ln2 / std::numbers::pi * std::hypot(1, chirp) / duration};
 }
 
+double GaussianPulse::spread() const {
+  return std::hypot(1, chirp) / (2 * std::numbers::pi * width());
+}
+
+std::complex<double> GaussianPulse::transform(double f) const {
+  constexpr double kTurn = 2 * std::numbers::pi;
+  const std::complex q(1.0, chirp);
+  const double v = kTurn * (f - frequency) * width();
+  return amplitude * width() * std::sqrt(kTurn / q) *
+         std::exp(-v * v / (2.0 * q) + std::complex(0.0, kTurn * f * delay - phase));
+}
+
 PulseCurrent current_for(const GaussianPulse& pulse, const Admittance& admittance) {
   using Complex = std::complex<double>;
   const Complex q(1, pulse.chirp);

@@ -22,6 +22,10 @@ struct GaussianPulse {
   [[nodiscard]] double width() const;
   [[nodiscard]] double envelope(double t) const;
   [[nodiscard]] PulseSpectrum spectrum() const;
+  /// The standard deviation of the modulus of the transform.
+  [[nodiscard]] double spread() const;
+  /// The integral of u exp(2 pi i f t) dt, where E = Re(u) and u turns as exp(-i (...)).
+  [[nodiscard]] std::complex<double> transform(double f) const;
 };
 
 /// Y(f) in K = -Y E, for the current K of a sheet and the field on it.

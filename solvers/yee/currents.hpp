@@ -1,22 +1,25 @@
 // Sources, as currents on the points of the grid.
 #pragma once
 
+#include <array>
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "solvers/yee/mesh.hpp"
 
 namespace escrk::solvers::yee {
 
-/// A density of J or M, in the user's units: profile(point) amplitude(its index along `axis`, t).
-struct Current {
-  int component;
-  Box support;
-  std::function<double(const Cell&)> profile;  ///< only asked within the support
-  std::function<double(Index, double)> amplitude;
-  int axis = -1;  ///< -1 if all points have the same amplitude
-};
+using Places = std::array<std::optional<double>, 3>;
+using Pattern = std::function<double(const Point&)>;
 
-std::vector<Current> currents_of(const Setup& setup, const Mesh& mesh);
+/// J or M = amplitude(t) pattern(x, y, z), times a delta function along each axis that has a place.
+Current current_at(const Mesh& mesh, int component, const Places& places, const Pattern& pattern,
+                   const Profile& amplitude);
+
+/// Of all sources.
+std::vector<Current> currents_of(const Setup& setup);
+/// Boxes that do not overlap, and hold the points within a few cells of any current.
+std::vector<Box> surroundings_of(const std::vector<Current>& currents, const Mesh& mesh);
 
 }  // namespace escrk::solvers::yee

@@ -38,7 +38,7 @@ Discretisation::Discretisation(Setup given, const Context& context)
     : setup(std::move(given)),
       context(context),
       mesh(setup),
-      currents(currents_of(setup, mesh)),
+      currents(currents_of(setup)),
       components(stepped_components(setup, currents)),
       electric(components.begin(), std::ranges::find_if_not(components, is_electric)),
       medium(setup, mesh, electric.size() == 1 ? Smoothing::cell : Smoothing::hat),

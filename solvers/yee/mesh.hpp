@@ -36,7 +36,7 @@ inline Staggering staggering_of(int component) {
 }
 
 struct Mesh {
-  static constexpr Index kAbsorberCells = 16;
+  static constexpr Index kAbsorberCells = 12;
   static constexpr Index kMostCells = Index{1} << 23;  ///< along one axis
 
   explicit Mesh(const Setup& setup) : dimensions(setup.dimensions), grids(setup.grids) {

@@ -97,7 +97,7 @@ class YeeProblem final : public Problem, public WithSetup<Setup> {
   [[nodiscard]] double driven_until(double end, double dt, double share) const override {
     double last = 0;
     for (const Source& source : setup_.sources)
-      last = std::max(last, last_action(source.amplitude, end, dt, share));
+      last = std::max(last, last_action(source.signal, end, dt, share) + source.lag);
     return last;
   }
 

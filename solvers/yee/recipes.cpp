@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <numbers>
 #include <utility>
+
+#include "solvers/maxwell/dispersion.hpp"
 
 namespace escrk::solvers::yee {
 namespace {
@@ -153,27 +156,51 @@ std::vector<Paint> tensor_paints(const Discretisation& problem) {
   return paints;
 }
 
-/// A wave that crosses the layer twice at an angle theta falls by exp(-kDepth cos(theta)). Alpha
-/// keeps static fields from drifting, and spoils only waves some fifty times longer than the
-/// domain.
+double least_absorbed_index(const Discretisation& problem, double least_index) {
+  const Box domain = problem.mesh.points_of(kNodes, false);
+  for (const Material& material : problem.medium.materials()) {
+    if (material.poles.empty() || !material.epsilon.constant || !material.mu.constant) continue;
+    double least = least_index;
+    for (const Colour& colour : problem.setup.colours) {
+      const std::complex<double> index = maxwell::refractive_index(
+          (*material.epsilon.constant + susceptibility(material, colour.frequency)) *
+          *material.mu.constant);
+      if (index.real() > index.imag()) least = std::min(least, index.real());
+    }
+    const auto is_it = [&](const Material& other) { return &other == &material; };
+    if (least < least_index && !domain.contains(problem.medium.reach(is_it))) least_index = least;
+  }
+  return least_index;
+}
+
+/// A wave that crosses the layer twice at an angle theta falls by exp(-kDepth cos(theta)), which is
+/// 5e-5 at 60 degrees. Alpha keeps static fields from drifting, and spoils only waves some fifteen
+/// times longer than the grid.
 AbsorberRates::AbsorberRates(const Discretisation& problem, int axis, double least_index)
     : lattice(problem.mesh.lattices[axis]), cells(problem.mesh.pads[axis]) {
-  constexpr double kDepth = 22;
+  constexpr double kDepth = 20;
+  constexpr double kMeanOfProfile = 0.539;
   const Mesh& mesh = problem.mesh;
-  const double speed = problem.setup.units.c * problem.time_unit / least_index;
-  peak = cells == 0 ? 0 : kDepth * speed / (static_cast<double>(cells) * mesh.spacing(axis));
+  const double c = problem.setup.units.c * problem.time_unit;
+  const double index =
+      std::max(least_absorbed_index(problem, least_index), kLeastIndexShare * least_index);
+  const double thickness = static_cast<double>(cells) * mesh.spacing(axis);
+  peak = cells == 0 ? 0 : kDepth * c / (2 * kMeanOfProfile * index * thickness);
   double width = 0;
   for (int other = 0; other < mesh.dimensions; ++other)
     width = std::max(width, static_cast<double>(mesh.lattices[other].cells) * mesh.spacing(other));
-  alpha = cells == 0 ? 0 : 0.1 * speed / width;
+  alpha = cells == 0 ? 0 : 0.1 * c / (least_index * width);
 }
 
+/// The rate sets in smoothly, or the grid would reflect, and levels off, since its peak shortens
+/// the step. The two numbers give the lowest peak at which twelve cells reflect no more than the
+/// wall behind them, from 20 cells per wavelength up, and at up to 3.5 times the least index.
 double AbsorberRates::sigma(int side, Index index, bool is_half) const {
   const double place =
       static_cast<double>(lattice.image(index, is_half).index) + (is_half ? 0.5 : 0);
   const double from_wall = side == 0 ? place : static_cast<double>(lattice.cells) - place;
   const double depth = std::max(1 - from_wall / static_cast<double>(cells), 0.0);
-  return peak * depth * depth * depth * (10 - 15 * depth + 6 * depth * depth);
+  return peak * std::tanh(std::pow(depth / 0.55, 3.75));
 }
 
 }  // namespace escrk::solvers::yee

@@ -45,8 +45,15 @@ Coefficients<Recipe> recipes_of(const Discretisation& problem);
 /// The channels of the Anisotropy pass.
 std::vector<Paint> tensor_paints(const Discretisation& problem);
 
+/// Poles can take the index at a source's frequency below `least_index`, as a plasma's do. This is
+/// the least of all in the absorbers.
+double least_absorbed_index(const Discretisation& problem, double least_index);
+
 /// The rates of a perfectly matched layer, in the units of the state.
 struct AbsorberRates {
+  /// They follow an index that poles lower down to this share.
+  static constexpr double kLeastIndexShare = 0.25;
+
   /// The least refractive index sets them, since the fastest wave is absorbed least.
   AbsorberRates(const Discretisation& problem, int axis, double least_index);
 

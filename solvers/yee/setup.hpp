@@ -4,10 +4,12 @@
 
 #include <array>
 #include <cmath>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "kernels/yee/box.hpp"
 #include "solvers/maxwell/setup.hpp"
 
 namespace escrk::solvers::yee {
@@ -44,13 +46,24 @@ struct Object {
   Material material;
 };
 
-/// J or M = amplitude(t) profile(x, y, z), times a delta function along each axis that has a place.
+/// A density of J or M, in the user's units: profile(point) amplitude(its index along `axis`, t).
+/// Copies may run on different threads at once.
+struct Current {
+  int component;  ///< that it drives
+  kernels::yee::Box support;
+  std::function<double(const kernels::yee::Cell&)> profile;  ///< only asked within the support
+  std::function<double(Index, double)> amplitude;
+  int axis = -1;  ///< -1 if all points have the same amplitude
+};
+
 struct Source {
   std::string key;
-  int component;  ///< that it drives
-  Profile amplitude;
-  std::array<std::optional<double>, 3> place;
-  Profile profile = 1;
+  Profile signal;  ///< its course in time
+  std::vector<Current> currents;
+  double lag = 0;           ///< by which the last of its currents follows the signal
+  double phase_across = 0;  ///< of a plane wave in a box
+  /// Of a pulsed plane wave: its energy per area and per unit of frequency.
+  std::function<double(double)> fluence;
 };
 
 struct Probe {

@@ -23,13 +23,18 @@ class FluxTable final : public Monitor {
   [[nodiscard]] Datasets datasets() const override {
     const char* unit = setup_.dimensions == 3 ? "J/Hz" : "J/(m Hz)";
     const bool si = setup_.units.si;
-    return {"/flux/" + flux_.name,
-            {{"frequency", si ? "Hz" : "1"}, {"net", si ? unit : "1"}},
-            net.size()};
+    Datasets datasets{"/flux/" + flux_.name,
+                      {{"frequency", si ? "Hz" : "1"}, {"net", si ? unit : "1"}},
+                      net.size()};
+    if (knows_incident()) datasets.columns.push_back({"incident", si ? "J/(m^2 Hz)" : "1"});
+    return datasets;
   }
   void sample(std::span<const double> /*fields*/) override {}
   [[nodiscard]] std::vector<std::vector<double>> table() const override {
-    return {flux_.frequencies, net};
+    if (!knows_incident()) return {flux_.frequencies, net};
+    std::vector<double> incident(net.size());
+    std::ranges::transform(flux_.frequencies, incident.begin(), setup_.sources[0].fluence);
+    return {flux_.frequencies, net, incident};
   }
   [[nodiscard]] std::vector<std::string> warnings() const override {
     if (std::ranges::any_of(net, [](double value) { return value != 0; })) return {};
@@ -45,6 +50,10 @@ class FluxTable final : public Monitor {
   std::vector<double> net;
 
  private:
+  [[nodiscard]] bool knows_incident() const {
+    return setup_.sources.size() == 1 && setup_.sources[0].fluence;
+  }
+
   const Setup& setup_;
   const Flux& flux_;
 };

@@ -172,9 +172,8 @@ class Surveyor {
         const Box domain = mesh_.points_of(staggering_of(component), false);
         piece.add(kShock, sixth, sixth, domain);
         piece.add(kShockAtCorners, sixth, sixth, domain & near_objects_);
-        for (const Current& current : problem_.currents)
-          piece.add(kShockAtCorners, sixth, sixth,
-                    domain & current.support.grown(dimensions, 4, 4));
+        for (const Box& box : near_currents_)
+          piece.add(kShockAtCorners, sixth, sixth, domain & box);
       }
     }
   }
@@ -191,7 +190,6 @@ class Surveyor {
 
   /// H is continuous at surfaces, but not at currents.
   void add_ripple(Piece<Real>& piece) const {
-    constexpr Index kNearSource = 4;
     const View<Real> third = piece.take(piece.box);
     for (const int component : problem_.components) {
       for (int axis = 0; axis < mesh_.dimensions && !is_electric(component); ++axis) {
@@ -199,9 +197,8 @@ class Surveyor {
         piece.differentiate(third, model_.taps(stepped(component), axis, true, 2, -3, 1),
                             model_.zero);
         piece.add(kRipple, third, third, domain);
-        for (const Current& current : problem_.currents)
-          piece.add(kRippleAtSources, third, third,
-                    domain & current.support.grown(mesh_.dimensions, kNearSource, kNearSource));
+        for (const Box& box : near_currents_)
+          piece.add(kRippleAtSources, third, third, domain & box);
       }
     }
   }
@@ -209,6 +206,7 @@ class Surveyor {
   const DeviceModel<Real>& model_;
   const Discretisation& problem_;
   const Mesh& mesh_;
+  std::vector<Box> near_currents_ = surroundings_of(problem_.currents, mesh_);
   std::vector<View<Real>> state_;
   Box near_objects_ = surroundings_of_objects();
 };

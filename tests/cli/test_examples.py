@@ -5,12 +5,16 @@ import re
 import h5py
 import numpy as np
 import pytest
+from open_space import C0, mie_efficiency
 from support import EXAMPLES, IS_SANITIZED, contents, escrk, settings
 
 CPU = ("--backend", "cpu")
 # Where an example sets its steps, twice the cells need this many times more.
 STEP_FACTORS = {"nls": 4, "kdv": 8}
 LONG_RUNS = ("fused-silica", "moving-window")
+# Those in two and three dimensions, which have tests of their own.
+DEVICES = ("kerr-ring", "mie-sphere", "self-focusing")
+OTHERS = sorted(path for path in EXAMPLES.glob("*.toml") if path.stem not in DEVICES)
 
 
 def resampled(values, points, onto):
@@ -50,7 +54,7 @@ def changes_on_twice_the_cells(case, problem, cells, steps):
     return changes
 
 
-@pytest.mark.parametrize("case", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("case", OTHERS, ids=lambda path: path.stem)
 def test_every_example_is_resolved_and_keeps_the_order_of_its_method(case):
     if IS_SANITIZED and case.stem in LONG_RUNS:
         pytest.skip("takes minutes under sanitizers")
@@ -65,3 +69,34 @@ def test_every_example_is_resolved_and_keeps_the_order_of_its_method(case):
     if has_grid and not IS_SANITIZED:
         changes = changes_on_twice_the_cells(case, problem, cells, steps)
         assert max(changes.values()) < 0.01, changes
+
+
+def device(name, **changes):
+    if IS_SANITIZED:
+        pytest.skip("takes minutes under sanitizers")
+    result = escrk("run", EXAMPLES / f"{name}.toml", *CPU, *settings(**changes))
+    assert "warning" not in result.stderr
+    return contents(f"{name}.h5")
+
+
+def test_the_beam_focuses_itself():
+    """A soliton of the second order doubles its field after pi/4 of k width^2."""
+    found = device("self-focusing", time__end=160e-15)
+    on_axis = abs(found["Ez"][-1][:, np.argmin(abs(found["y"]))])
+    x = found["x"]
+    assert on_axis.max() / on_axis[(x > 0.2e-6) & (x < 1.2e-6)].max() == pytest.approx(2, rel=0.15)
+    assert x[on_axis.argmax()] == pytest.approx(np.pi / 4 * 3 * np.pi * 1.5**2 * 1e-6, rel=0.15)
+
+
+def test_strong_light_switches_the_ring():
+    found = device("kerr-ring")
+    drop, through = (abs(found[f"probes/{name}/Ez"][-200:]).max() for name in ("drop", "through"))
+    assert drop**2 > 2 * through**2
+
+
+def test_the_sphere_scatters_as_mie_says():
+    found = device("mie-sphere")
+    radius, flux = 0.4e-6, "flux/scattered/"
+    sizes = 2 * np.pi * found[flux + "frequency"] / C0 * radius
+    efficiency = found[flux + "net"] / found[flux + "incident"] / (np.pi * radius**2)
+    np.testing.assert_allclose(efficiency, [mie_efficiency(size, 1.5) for size in sizes], rtol=0.02)

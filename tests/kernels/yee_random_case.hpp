@@ -137,7 +137,8 @@ class RandomYeeCase {
       do {
         source.component = components[dice_() % components.size()];
       } while (source.component >= 3);
-      const double phase = between(0, 3);
+      // Its mean frequency stays below any pole, which would otherwise strengthen the absorbers.
+      const double phase = between(0.7, 1.5);
       source.amplitude = [phase](double t) { return 0.3 * std::sin(t + phase); };
       add("[[source]]\ncomponent = '{}'\ncurrent = '0.3*sin(t + {})'", "xyz"[source.component],
           phase);
