@@ -179,6 +179,15 @@ def test_a_grid_that_cannot_fit_is_refused_at_once_with_its_size():
     assert "3.52e+13 cells, over the limit" in said
 
 
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_only_a_large_case_asks_for_a_gpu(dimensions):
+    def asks(cells):
+        result = escrk("run", write(circular_case(dimensions, cells)), "--dry-run")
+        return "not a GPU" in result.stderr or re.search("back end +cuda", result.stdout)
+
+    assert asks(1024 if dimensions == 2 else 96) and not asks(16)
+
+
 def test_the_advice_against_a_loss_of_energy_names_a_grid_that_works():
     case = {"grid": grid([1, 2], [8, 12]), "initial": {"Ez": "sin(2*pi*x)"}, "method": "RK4"}
     said = solve(case | {"time": {"end": 20, "courant": 0.8}})[0]["said"]
