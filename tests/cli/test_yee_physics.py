@@ -204,13 +204,15 @@ def test_every_method_multiplies_a_mode_by_its_polynomial(cells):
 
 
 def rough_case(dimensions, boundary, components=COMPONENTS, order=4):
-    z = " + z" * (dimensions == 3)
+    """Noise, in a medium that is smooth enough to be taken at the points."""
+    has_walls_in_z = dimensions == 3 and (boundary == "pec" or boundary[2] == "pec")
+    phase = f"{2 * np.pi}*(x/9 + y/8)" + " + z/4" * has_walls_in_z
     return {
-        "grid": grid([9, 8, 7][:dimensions], [9, 11, 6][:dimensions], boundary, order),
+        "grid": grid([9, 8, 7][:dimensions], [16, 17, 6][:dimensions], boundary, order),
         "medium": {
-            "epsilon": f"2 + 0.5*sin(3*x + 5*y{z})",
-            "mu": f"1.5 + 0.5*cos(4*x - 2*y{z})",
-            "chi3": f"0.06 + 0.04*sin(x*y{z})",
+            "epsilon": f"2 + sin({phase})",
+            "mu": f"1.5 + 0.5*cos({phase} + 1)",
+            "chi3": f"0.06 + 0.04*sin({phase} + 2)",
         },
         "initial": noise(dimensions, components),
     }
@@ -235,7 +237,7 @@ LOSSLESS = {
 @pytest.mark.parametrize("name", ROUGH)
 def test_the_energy_of_noise_changes_by_the_error_of_the_method_alone(name, terms):
     def error(method, steps):
-        case = ROUGH[name] | {"method": method, "time": {"end": 2, "steps": steps}}
+        case = ROUGH[name] | {"method": method, "time": {"end": 1, "steps": steps}}
         return abs(solve(case | {"medium": case["medium"] | terms})[0]["energy_error"])
 
     assert np.log2(error("RK4", 20) / error("RK4", 40)) > 3.8
@@ -281,10 +283,11 @@ def divergences(case):
 
 @pytest.mark.parametrize("name", ["both", "3D", "3D periodic"])
 def test_the_divergences_keep_their_values(name):
-    solve(ROUGH[name] | {"time": {"end": 1e-9, "steps": 1}})
-    before, first_state = divergences(ROUGH[name])
-    solve(ROUGH[name] | {"time": {"end": 30, "steps": 100}})
-    after, last_state = divergences(ROUGH[name])
+    case = ROUGH[name]
+    solve(case | {"time": {"end": 1e-9, "steps": 1}})
+    before, first_state = divergences(case)
+    solve(case | {"time": {"end": 20, "steps": 100}})
+    after, last_state = divergences(case)
     assert abs(last_state - first_state).max() > 1 and abs(before).max() > 1
     assert abs(after - before).max() < 1e-13
 

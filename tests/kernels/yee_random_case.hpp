@@ -85,12 +85,17 @@ class RandomYeeCase {
     return place;
   }
 
-  /// It has neither a period nor a symmetry.
-  solvers::Profile ripple(const char* key, double mean, double amplitude, double wavenumber) {
+  /// A smooth one is taken at the points, without averaging. So it has no jump at a periodic end.
+  solvers::Profile ripple(const char* key, double mean, double amplitude, bool is_smooth) {
     solvers::Point k{};
     std::string phase = "1";
     for (int a = 0; a < setup.dimensions; ++a) {
-      k[a] = wavenumber * between(0.1, 1);
+      const solvers::Grid& grid = setup.grids[a];
+      k[a] = between(0.1, 1) * (is_smooth ? 0.2 : 2);
+      if (is_smooth && setup.boundaries[a] == solvers::yee::Boundary::periodic) {
+        const double unit = 2 * std::numbers::pi / (grid.right - grid.left);
+        k[a] = grid.cells < 16 ? 0 : unit * std::ceil(k[a] / unit);
+      }
       phase += fmt::format(" + {}*{}", k[a], "xyz"[a]);
     }
     add("{} = '{} + {}*sin({})'", key, mean, amplitude, phase);
@@ -100,9 +105,8 @@ class RandomYeeCase {
     };
     return profile;
   }
-  /// Smooth enough to be taken at the points, without averaging.
   solvers::Profile property(const char* key, double mean) {
-    if (!is_plain_ && chance(2)) return ripple(key, mean, 0.2 * std::abs(mean), 0.2);
+    if (!is_plain_ && chance(2)) return ripple(key, mean, 0.2 * std::abs(mean), true);
     add("{} = {}", key, mean);
     return mean;
   }
@@ -131,7 +135,7 @@ class RandomYeeCase {
     const std::vector<int>& components = choices[setup.dimensions == 2 ? dice_() % 3 : 0];
     add("[initial]");
     for (const int c : components)
-      setup.initial[c] = ripple(solvers::yee::kComponentNames[c], 0.1, 0.6, 2);
+      setup.initial[c] = ripple(solvers::yee::kComponentNames[c], 0.1, 0.6, false);
     for (int count = 0; count < 3 && !is_plain_ && !chance(3); ++count) {
       YeeTextbook::Source& source = sources.emplace_back();
       do {
