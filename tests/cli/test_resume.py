@@ -242,6 +242,15 @@ def test_files_of_each_version_still_open_and_resume(version):
     assert np.array_equal(contents("stopped.h5")["E"][: len(stored["E"])], stored["E"])
 
 
+@pytest.mark.parametrize("folder", ["plane", "volume"])
+def test_planes_and_volumes_of_version_2_still_resume(folder):
+    fixtures = SOURCE / "tests" / "data" / "version-2" / folder
+    for name in ("stopped.h5", "stopped.h5.checkpoint"):
+        shutil.copy(fixtures / name, name)
+    assert report("resume", "stopped.h5", "--end", "2")["steps_taken"] == 16
+    assert_close(fixtures / "finished.h5", "stopped.h5")
+
+
 def test_a_finished_run_of_version_2_extends_as_a_stopped_one_does():
     fixtures = SOURCE / "tests" / "data" / "version-2"
     for name in ("stopped.h5", "finished.h5"):
