@@ -1,7 +1,8 @@
 # Peers, and the header-only integrator that races one, get the best flags for this machine.
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-mprefer-vector-width=512 ESCRK_HAS_VECTOR_WIDTH)
-add_library(escrk_peers OBJECT peers/arkode.cpp peers/meep.cpp peers/odeint.cpp solvers/integrator.cpp)
+add_library(escrk_peers OBJECT peers/arkode.cpp peers/meep.cpp peers/meep_yee.cpp
+  peers/odeint.cpp solvers/integrator.cpp)
 set_target_properties(escrk_peers PROPERTIES UNITY_BUILD OFF)  # each is optimised on its own
 target_include_directories(escrk_peers PRIVATE ${PROJECT_SOURCE_DIR})
 target_compile_options(escrk_peers PRIVATE -O3 -march=native -fno-math-errno
@@ -25,7 +26,8 @@ endif()
 
 find_library(ESCRK_OPENBLAS openblas REQUIRED)
 add_executable(escrk_benchmarks
-  main.cpp kernels/maxwell.cpp kernels/peridynamics.cpp solvers/time_to_error.cpp)
+  main.cpp kernels/maxwell.cpp kernels/peridynamics.cpp kernels/yee.cpp
+  solvers/time_to_error.cpp solvers/yee_to_error.cpp)
 target_include_directories(escrk_benchmarks SYSTEM PRIVATE ${ESCRK_OPENBLAS_HEADERS})
 target_link_libraries(escrk_benchmarks PRIVATE escrk_peers escrk_gpu ${ESCRK_OPENBLAS})
 if(ESCRK_HAS_CUDA)

@@ -10,6 +10,10 @@ int main(int count, char** arguments) {
       {"sizes", maxwell_sizes},
       {"meep", kerr_pulse_to_target},
       {"slab", silica_slab_to_target},
+      {"dimensions", planes_and_volumes},
+      {"oblique", oblique_wave_to_target},
+      {"devices", devices},
+      {"scatterer", scatterer_to_target},
       {"peridynamics", peridynamics},
       {"integrator", integrator},
       {"gpu", gpu}};
@@ -24,7 +28,8 @@ int main(int count, char** arguments) {
     }
     if (found < std::ssize(asked))
       throw std::invalid_argument(
-          "the suites are maxwell, variants, balance, sizes, meep, slab, peridynamics, "
+          "the suites are maxwell, variants, balance, sizes, meep, slab, dimensions, oblique, "
+          "devices, scatterer, peridynamics, "
           "integrator and gpu");
     return 0;
   } catch (const std::exception& error) {

@@ -35,19 +35,6 @@ double in_slab(const meep::vec& at) {
 double pole_strength = 0;
 double pole_profile(const meep::vec& at) { return pole_strength * in_slab(at); }
 
-class Comparison {
- public:
-  void add(double found, double expected) {
-    errors_ += (found - expected) * (found - expected);
-    squares_ += expected * expected;
-  }
-  [[nodiscard]] double error() const { return std::sqrt(errors_ / squares_); }
-
- private:
-  double errors_ = 0;
-  double squares_ = 0;
-};
-
 }  // namespace
 
 bool has_meep() { return true; }

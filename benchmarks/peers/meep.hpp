@@ -1,6 +1,7 @@
 // Meep through its C++ interface, with one real polarisation in one dimension.
 #pragma once
 
+#include <cmath>
 #include <functional>
 
 namespace escrk::benchmarks {
@@ -8,6 +9,20 @@ namespace escrk::benchmarks {
 struct Outcome {
   double seconds;  ///< of stepping
   double error;    ///< of E, relative, in the l2 norm
+};
+
+/// Gathers a relative l2 error.
+class Comparison {
+ public:
+  void add(double found, double expected) {
+    errors_ += (found - expected) * (found - expected);
+    squares_ += expected * expected;
+  }
+  [[nodiscard]] double error() const { return std::sqrt(errors_ / squares_); }
+
+ private:
+  double errors_ = 0;
+  double squares_ = 0;
 };
 
 using Reference = std::function<double(double)>;

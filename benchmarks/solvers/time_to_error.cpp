@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "benchmarks/peers/meep.hpp"
+#include "benchmarks/solvers/best_setting.hpp"
 #include "benchmarks/suites.hpp"
 #include "host/study/paper.hpp"
 #include "io/samples.hpp"
@@ -28,63 +29,6 @@ constexpr const char* kSilicaSlab = R"toml(
   x = -0.5
   current = "2*exp(-(t-6.3)^2/1.62) * (cos(2.5*pi*(t-6.3)) - (t-6.3)*sin(2.5*pi*(t-6.3))/(2.025*pi))"
 )toml";
-
-/// A solver with all its settings but the resolution and the step.
-struct Contender {
-  std::string name;
-  double order;               ///< at which its error falls with the resolution
-  std::vector<double> steps;  ///< to try, from the longest, in its own measure
-  std::function<Outcome(int resolution, double step)> run;
-};
-
-struct Setting {
-  int resolution = 0;
-  double step = 0;
-  double error = 0;
-
-  [[nodiscard]] double work() const { return 1.0 * resolution * resolution / step; }
-};
-
-/// The coarsest grid that meets the target, to 3%; or none, if it would be more than `most_work`.
-/// Resolutions are multiples of ten.
-std::optional<Setting> refine(const Contender& contender, Setting start, double target,
-                              double most_work) {
-  std::optional<Setting> best;
-  int too_coarse = 0;
-  for (Setting tried = start; tried.work() < most_work;) {
-    tried.error = contender.run(tried.resolution, tried.step).error;
-    if (!std::isfinite(tried.error)) break;
-    if (tried.error <= target) {
-      best = tried;
-    } else {
-      too_coarse = tried.resolution;
-    }
-    const double factor = std::clamp(std::pow(tried.error / target, 1 / contender.order), 0.7, 2.0);
-    if (best && tried.error <= target && factor > 0.97) break;
-    tried.resolution = 10 * static_cast<int>(std::ceil(tried.resolution * factor * 1.005 / 10));
-    if (tried.resolution <= too_coarse) tried.resolution = too_coarse + 10;
-    if (best && tried.resolution >= best->resolution) break;
-  }
-  return best;
-}
-
-/// Finds the contender's least work, and returns a rival whose rate is in runs per second.
-Rival at_its_best(const Contender& contender, double target, int resolution) {
-  std::optional<Setting> best;
-  for (const double step : contender.steps) {
-    Setting start{resolution, step};
-    if (best) start.resolution = 10 * static_cast<int>(std::sqrt(0.97 * best->work() * step) / 10);
-    if (const auto found = refine(contender, start, target, best ? best->work() : HUGE_VAL))
-      best = found;
-  }
-  if (!best) throw std::runtime_error(contender.name + " is unstable at every step");
-  fmt::print("  {}: resolution {}, step {}, error {:.2e}\n", contender.name, best->resolution,
-             best->step, best->error);
-  std::fflush(stdout);
-  return {contender.name, [run = contender.run, setting = *best] {
-            return 1 / run(setting.resolution, setting.step).seconds;
-          }};
-}
 
 /// A case of ours, whose domain is `length` long. Steps are shares of the stability limit.
 struct Course {
@@ -127,12 +71,6 @@ Contender meep(const std::string& name, decltype(&meep_kerr_pulse) run,
                std::vector<double> courants, const Reference& reference) {
   return {name, 2, std::move(courants),
           [=](int resolution, double courant) { return run(resolution, courant, reference); }};
-}
-
-/// Prints how many times faster the first is than each other.
-void race_to(const std::string& title, const std::vector<Rival>& rivals, int rounds) {
-  const Race race(title, rivals, rounds, "runs/s", rounds > 1);
-  for (std::size_t other = 1; other < rivals.size(); ++other) race.compare(0, other);
 }
 
 io::Samples trace_of(const host::Experiment& run) {

@@ -21,7 +21,7 @@ target_link_libraries(escrk_emulated_backend PUBLIC escrk_emulator escrk_host)
 
 add_executable(escrk_emulated)
 target_link_libraries(escrk_emulated PRIVATE escrk_main escrk_emulated_backend escrk_emulator)
-add_executable(escrk_emulated_tests kernel_test.cpp)
+add_executable(escrk_emulated_tests kernel_test.cpp yee_test.cpp)
 target_link_libraries(escrk_emulated_tests PRIVATE
   escrk_conformance escrk_emulated_backend escrk_emulator GTest::gtest_main)
 # So that the emulated cuBLAS and cuFFT are found in the process.
@@ -29,7 +29,7 @@ set_target_properties(escrk_emulated escrk_emulated_tests PROPERTIES ENABLE_EXPO
 gtest_discover_tests(escrk_emulated_tests TEST_PREFIX emulated. TEST_FILTER "*/cuda*:CudaKernel.*"
   DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES PROPERTIES FAIL_REGULAR_EXPRESSION "SKIPPED")
 
-# Builds kernel_check with `right` changed to `wrong` in one header, and expects `symptom`.
+# Builds a check with `right` changed to `wrong` in one header, and expects `symptom`.
 function(check_kernel name header right wrong symptom)
   set(source ${PROJECT_SOURCE_DIR}/kernels/cuda/${header})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
@@ -42,7 +42,11 @@ function(check_kernel name header right wrong symptom)
   set(folder ${CMAKE_CURRENT_BINARY_DIR}/${name})
   file(CONFIGURE OUTPUT ${folder}/kernels/cuda/${header} CONTENT "@text@" @ONLY)
 
-  add_executable(${name} kernel_check.cpp)
+  if(header MATCHES "^yee")
+    add_executable(${name} yee_check.cpp)
+  else()
+    add_executable(${name} kernel_check.cpp)
+  endif()
   target_include_directories(${name} BEFORE PRIVATE ${folder})
   target_compile_options(${name} PRIVATE -O0)
   target_link_libraries(${name} PRIVATE escrk_emulator)
@@ -60,6 +64,11 @@ check_kernel(catches_a_short_halo maxwell_launch.cuh
   "reach(visit.steps)" "reach(visit.steps) - 1" "some cells are wrong")
 check_kernel(catches_a_stray_index window.cuh
   "set_ + kBeyond + thread()" "set_ + kBeyond + thread() + 2" "heap-buffer-overflow")
+
+check_kernel(yee_passes_the_true_kernels yee_rows.cuh "__syncthreads()" "__syncthreads()" "all cells are right")
+check_kernel(yee_catches_a_dropped_barrier yee_rows.cuh "__syncthreads();" "" "some cells are wrong")
+check_kernel(yee_catches_a_missed_plane yee_rows.cuh "start + depth()" "start + depth() - 1" "some cells are wrong")
+check_kernel(yee_catches_a_stray_index yee_rows.cuh " || index >= box.to[axis]" "" "heap-buffer-overflow")
 
 add_executable(escrk_emulated_thrust_test thrust_test.cpp)
 target_link_libraries(escrk_emulated_thrust_test PRIVATE escrk_emulator)

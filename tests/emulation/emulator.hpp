@@ -19,6 +19,8 @@ struct Counters {
   std::int64_t global_bytes = 0;  ///< through __ldg and __stcg, which carry all fields and matrices
   /// The 32-byte sectors that those accesses touch, warp by warp. Counted only if it is not empty.
   std::optional<std::int64_t> sectors;
+  /// The same, but each sector once per block, as if a block kept in its cache all that it touched.
+  std::int64_t block_sectors = 0;
   std::int64_t threads = 0;
   std::int64_t launches = 0;
   std::map<const void*, std::int64_t> stepping_blocks;  ///< by kernel: those that reach a barrier

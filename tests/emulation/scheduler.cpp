@@ -79,6 +79,7 @@ std::vector<char> shared_memory;
 std::mt19937 dice(1);
 /// What the running warp has touched with its lanes' first accesses, their second, and so on.
 std::vector<std::set<std::uintptr_t>> warp_sectors;
+std::set<std::uintptr_t> block_sectors;
 
 /// Ascending, descending or shuffled.
 std::vector<unsigned> some_order(unsigned count) {
@@ -116,7 +117,10 @@ void run_warp(unsigned first, unsigned last) {
 
 void count_sectors(unsigned first, unsigned last) {
   if (!counters.sectors) return;
-  for (const auto& sectors : warp_sectors) *counters.sectors += std::ssize(sectors);
+  for (auto& sectors : warp_sectors) {
+    *counters.sectors += std::ssize(sectors);
+    block_sectors.merge(sectors);
+  }
   warp_sectors.clear();
   for (unsigned i = first; i < last; ++i) threads[i].accesses = 0;
 }
@@ -134,6 +138,8 @@ bool run_block() {
     ++rounds;
   } while (all_are(State::at_barrier, 0, blockDim.x));
   if (!all_are(State::done, 0, blockDim.x)) misuse("not all threads of a block reach a barrier");
+  counters.block_sectors += std::ssize(block_sectors);
+  block_sectors.clear();
   return rounds > 1;
 }
 
