@@ -48,7 +48,7 @@ template <class Real>
 struct VectorStrip;
 
 /// Width vectors of consecutive points.
-template <class Real, int Width>
+template <class Real, int Width, bool Prefetches>
 struct VectorCells {
   using Values = Bundle<Vector<Real>, Width>;
   static constexpr hn::ScalableTag<Real> kTag{};
@@ -76,7 +76,7 @@ struct VectorCells {
   HWY_INLINE void prefetch(const yee::Rows<Real>& rows) const {
     constexpr Index kLine = yee::kRowAlignment<Real>;
     ESCRK_UNROLL
-    for (Index at = 0; at + kLine <= Width * kLanes<Real>; at += kLine)
+    for (Index at = 0; Prefetches && at + kLine <= Width * kLanes<Real>; at += kLine)
       __builtin_prefetch(in(rows) + 2 * rows.stride + at, 0, 2);
   }
   [[nodiscard]] HWY_INLINE Values value_of(const yee::Line<Real>& line) const {
@@ -100,6 +100,8 @@ struct VectorCells {
 
 template <class Real>
 struct VectorStrip {
+  static constexpr bool kHasRows = true;
+
   Index x;
   Index y;
   Index rows;
@@ -107,16 +109,16 @@ struct VectorStrip {
   Index to;
   int axis;  ///< along which the rows run
 
-  template <int Width, class Body>
+  template <int Width, bool Prefetches = true, class Body>
   HWY_INLINE void for_each(const Body& body) const {
     constexpr Index kStep = kLanes<Real>;
     for (Index row = 0; row < rows; ++row) {
       Index first = from;
       if constexpr (Width > 1) {
         for (; first + (Width - 1) * kStep < to; first += Width * kStep)
-          body(VectorCells<Real, Width>{*this, row, first});
+          body(VectorCells<Real, Width, Prefetches>{*this, row, first});
       }
-      for (; first < to; first += kStep) body(VectorCells<Real, 1>{*this, row, first});
+      for (; first < to; first += kStep) body(VectorCells<Real, 1, false>{*this, row, first});
     }
   }
 };
@@ -124,9 +126,11 @@ struct VectorStrip {
 #define ESCRK_EQUATION HWY_INLINE
 #define ESCRK_LOOP_BODY HWY_ATTR __attribute__((always_inline))
 #include "kernels/maxwell/equations.inc"
-#include "kernels/yee/terms.inc"
+#include "kernels/yee/rows.inc"
 
+#include "kernels/yee/curl.inc"
 #include "kernels/yee/nodes.inc"
+#include "kernels/yee/terms.inc"
 #undef ESCRK_LOOP_BODY
 #undef ESCRK_EQUATION
 

@@ -29,6 +29,8 @@ ESCRK_ON_GPU Real nan_unless_positive(Real test, Real value) {
 /// A thread's strip is one cell.
 template <class Real>
 struct ThreadStrip {
+  static constexpr bool kHasRows = false;
+
   struct Cell {
     const ThreadStrip& strip;
 
@@ -51,7 +53,7 @@ struct ThreadStrip {
     }
   };
 
-  template <int Width, class Body>
+  template <int Width, bool Prefetches = true, class Body>
   ESCRK_ON_GPU void for_each(const Body& body) const {
     body(Cell{*this});
   }
@@ -65,9 +67,11 @@ struct ThreadStrip {
 #define ESCRK_EQUATION ESCRK_ON_GPU
 #define ESCRK_LOOP_BODY
 #include "kernels/maxwell/equations.inc"
-#include "kernels/yee/terms.inc"
+#include "kernels/yee/rows.inc"
 
+#include "kernels/yee/curl.inc"
 #include "kernels/yee/nodes.inc"
+#include "kernels/yee/terms.inc"
 #undef ESCRK_LOOP_BODY
 #undef ESCRK_EQUATION
 

@@ -1,4 +1,4 @@
-// E from D, where the components are coupled. Include it after terms.inc.
+// E from D, where the components are coupled. Include it after rows.inc.
 //
 // The components of E lie at different points. With R the interpolation to the nodes, and e the
 // field that belongs to R D there,

@@ -1,7 +1,7 @@
 // The passes that make up a step of Maxwell's equations in two or three dimensions.
 //
 // A pass does the same at every point of a box, and holds all that it needs as plain data: it knows
-// nothing of components, dimensions or boundaries. The equations are in terms.inc and nodes.inc.
+// nothing of components, dimensions or boundaries. The equations are in the .inc files here.
 //
 // A Runge-Kutta stage is linear in its slope. So the Curl pass starts the stage, and every other
 // term adds its share afterwards, in a pass of its own and only on the box where it acts.
@@ -54,7 +54,8 @@ struct Component {
   Response response = Response::unit;
 };
 
-/// Updates each component, with one or two differences as its drive.
+/// Updates each component, with one or two differences as its drive. In two dimensions it has one
+/// polarisation, and the component along z comes first.
 template <class Real>
 struct Curl {
   struct Part {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <initializer_list>
 #include <span>
 #include <vector>
 
@@ -33,7 +34,12 @@ class StageBuilder {
 
   void add_passes() {
     fields_ = FieldFinder<Real>(model_, pipeline_, views_[stage_], box_, lead_).find(Purpose::curl);
-    add_curl();
+    if (problem_.mesh.dimensions == 3) {
+      add_curl({0, 1, 2, 3, 4, 5});
+    } else {
+      add_curl({kEz, kHx, kHx + 1});
+      add_curl({kHx + 2, 0, 1});
+    }
     for (std::size_t i = 1; i < problem_.regions.size(); ++i) {
       if (!(box_ & problem_.regions[i].box).is_empty()) add_term(i);
     }
@@ -60,9 +66,10 @@ class StageBuilder {
                              difference.sign);
   }
 
-  void add_curl() {
+  void add_curl(std::initializer_list<int> components) {
+    if (!problem_.has(*components.begin())) return;
     passes::Curl<Real> curl{.update = update_of(0)};
-    for (const int component : problem_.components) {
+    for (const int component : components) {
       auto& part = curl.parts[curl.count++];
       part.component = model_.component(component, fields_[component]);
       for (const Difference& difference : problem_.curl_of(component))
