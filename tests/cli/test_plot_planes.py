@@ -272,3 +272,10 @@ def test_an_unfinished_run_gives_what_it_has():
     escrk("plot", "case.h5", "-o", "case.pvd")
     assert list(read_series("case.pvd")) == [0]
     assert "unfinished" in draw(None).texts[-1].get_text()
+
+
+def test_an_extended_run_keeps_its_structure():
+    run(WAVE, "layer=[{from=0.25, to=0.5, epsilon=4}]")
+    escrk("resume", "case.h5", "--end", 3)
+    x, _, n = pixels(draw("structure").axes[0])
+    assert np.array_equal(n, np.where((x > 0.25) & (x < 0.5), 2, 1))
