@@ -279,3 +279,29 @@ def test_an_extended_run_keeps_its_structure():
     escrk("resume", "case.h5", "--end", 3)
     x, _, n = pixels(draw("structure").axes[0])
     assert np.array_equal(n, np.where((x > 0.25) & (x < 0.5), 2, 1))
+
+
+def test_a_plane_wave_in_vacuum_has_the_width_of_its_flux_as_a_cross_section():
+    run(
+        """problem = "maxwell"
+        grid = { domain = [[0, 2e-6], [0, 1e-6]], cells = [40, 8], boundary = ["absorbing", "periodic"] }
+        source = [{ x = 0.4e-6, direction = "+x", pulse = { wavelength = 1e-6, duration = 6e-15, amplitude = 1 } }]
+        flux = [{ name = "f", from = [1.5e-6, 0.1e-6], to = [1.5e-6, 0.8e-6], frequencies = [2.8e14, 3e14] }]
+        time.end = 70e-15"""
+    )
+    axes = draw("cross-section").axes[0]
+    assert axes.get_ylabel().endswith("[µm]")
+    assert axes.lines[0].get_ydata() == pytest.approx(0.7, rel=0.01)
+
+
+def test_a_beam_is_drawn_from_its_sheet_to_its_waist():
+    run(
+        """problem = "maxwell"
+        units = "natural"
+        grid = { domain = [[0, 6], [-8, 8]], cells = [60, 160], boundary = "absorbing" }
+        source = [{ x = 1, direction = [4, 3], focus = [5, 2], waist = 1.5, pulse = { wavelength = 1, duration = 6, amplitude = 1 } }]
+        time.end = 0.1"""
+    )
+    _, axis, waist = (line.get_xydata() for line in draw("structure").axes[0].lines)
+    assert axis == pytest.approx(np.array([[1, -1], [5, 2]]))
+    assert waist == pytest.approx(np.array([[5.9, 0.8], [4.1, 3.2]]))

@@ -26,6 +26,8 @@ def run_page(page):
     names = runpy.run_path("page.py", run_name="__main__")
 
     for link in re.findall(r"!\[.*?\]\((.*?)\)", text):
+        if not any(Path(link).name in block for block in blocks):
+            continue  # a command draws it
         with Image.open(Path(link).name) as drawn:
             if os.environ.get("ESCRK_UPDATE_PICTURES"):
                 small = drawn.convert("RGB").quantize(128, Image.MAXCOVERAGE, dither=0)

@@ -101,12 +101,29 @@ def spectra(run: Output, axes: Axes) -> None:
     finish(axes, scale, label(name, units), "Flux spectra")
 
 
+def cross_sections(run: Output, axes: Axes) -> None:
+    """The area of the incident plane wave that carries each flux; in two dimensions, the width."""
+    scale, domain = frequency_scale(run), np.array(run.geometry["domain"])
+    length = scale_for("m" if run.time.units == "s" else "1", np.ptp(domain, axis=1).max())
+    power = len(domain) - 1
+    for name, flux in run.fluxes.items():
+        frequency, net, incident = ascending(flux, "net", "incident")
+        area = net / reliable(incident) / length.size**power
+        axes.plot(scale(frequency), area, marker_for(frequency) + "-", label=plain(name))
+    units = length.units + "²" * (power == 2 and length.units != "1")
+    finish(axes, scale, label("net flux / incident fluence", units), "Cross-sections")
+
+
+def reliable(incident: Any) -> Any:
+    return np.where(incident > FAINTEST_INCIDENT * incident.max(), incident, np.nan)
+
+
 def reflectance(run: Output, incidence: Incidence, axes: Axes) -> None:
     sense = incidence.sense
     frequency, incident, reflected = ascending(
         run.fluxes[incidence.name], WAVES[sense], WAVES[-sense]
     )
-    incident = np.where(incident > FAINTEST_INCIDENT * incident.max(), incident, np.nan)
+    incident = reliable(incident)
     x = places(run)
     curves = {f"R ({incidence.name})": reflected / incident}
     for name in sorted(x, key=lambda name: sense * x[name]):

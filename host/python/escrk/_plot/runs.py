@@ -56,6 +56,8 @@ def sheet(run: Output, choice: Choice) -> Sheet:
         panels["spectrum"] = partial(spectra.of_fields, run)
     if run.fluxes:
         panels["flux"] = partial(fluxes.spectra, run)
+        if any("incident" in flux for flux in run.fluxes.values()):
+            panels["cross-section"] = partial(fluxes.cross_sections, run)
         if incidence := fluxes.find_incidence(run):
             panels["reflectance"] = partial(fluxes.reflectance, run, incidence)
     return Sheet(run.title, panels, on_request, views, other_views)

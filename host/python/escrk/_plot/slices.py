@@ -45,7 +45,7 @@ class Slices:
         self.limits = [
             np.clip(extent_of(one), *ends) for one, ends in zip(points, domain, strict=True)
         ]
-        self.scale = scale_for(units, np.abs(self.limits).max())
+        self.scale = scale_for(units, 3 * np.abs(self.limits).max())  # 0.8 µm, and not 800 nm
         self.at = [float(one[0]) for one in points]
         if at is not None and len(at) != 3:
             raise InputError(f"at = {list(at)}: needs x, y and z")
