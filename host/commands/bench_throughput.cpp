@@ -50,7 +50,7 @@ std::map<std::size_t, std::vector<Sides>> grids_of(const BenchOptions& options,
       grids[sides.size()].push_back(sides);
     }
   }
-  for (auto& [dimensions, list] : grids) std::ranges::stable_sort(list, {}, cells_in);
+  for (auto& [dimensions, list] : grids) std::ranges::sort(list, {}, cells_in);
   return grids;
 }
 

@@ -1,6 +1,7 @@
 // The passes of two and three dimensions against a plain implementation, on random cases.
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -59,6 +60,13 @@ void expect_fields(const Experiment& found, const YeeTextbook& textbook, double 
               tolerance * (1 + std::abs(textbook.supplied())));
 }
 
+std::unique_ptr<Experiment> first_steps(const RandomYeeCase& random, kernels::Device& device,
+                                        const Overrides& overrides = {}) {
+  auto experiment = std::make_unique<Experiment>(make_case(random.text, overrides), device);
+  experiment->advance(RandomYeeCase::kSteps);
+  return experiment;
+}
+
 class Yee : public Conformance {
  protected:
   /// An emulated GPU is slow.
@@ -68,21 +76,22 @@ class Yee : public Conformance {
 
   void expect_textbook(const RandomYeeCase& random, bool is_single_too) {
     SCOPED_TRACE(random.text);
-    const auto fused = run(random.text);
+    const auto fused = first_steps(random, *device_);
     const solvers::Context& context = fused->problem().context();
     YeeTextbook textbook(random.setup, random.sources, absorbers_of(random, context));
     textbook.advance(context.method.tableau, RandomYeeCase::kSteps, RandomYeeCase::kStep);
     expect_fields(*fused, textbook, 1e-12);
-    if (is_single_too) expect_fields(*run(random.text, {"precision=single"}), textbook, 2e-5);
+    if (is_single_too)
+      expect_fields(*first_steps(random, *device_, {"precision=single"}), textbook, 2e-5);
     if (!device_->is_gpu())
-      expect_fields(*run(random.text, {"solver.path=staged"}), textbook, 1e-12);
+      expect_fields(*first_steps(random, *device_, {"solver.path=staged"}), textbook, 1e-12);
   }
 
   /// With objects, each term acts on a box of its own, which tiles cut anywhere.
   void expect_staged_with_objects(RandomYeeCase random) {
     random.add_objects();
-    const Values expected = everything(*solve(random.text, {"solver.path=staged"}));
-    EXPECT_LE(largest_difference(everything(*run(random.text)), expected),
+    const Values expected = everything(*first_steps(random, cpu(), {"solver.path=staged"}));
+    EXPECT_LE(largest_difference(everything(*first_steps(random, *device_)), expected),
               device_->is_gpu() ? 1e-13 * largest(expected) : 0)
         << random.text;
   }

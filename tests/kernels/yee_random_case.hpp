@@ -20,7 +20,7 @@ namespace escrk::testing {
 
 class RandomYeeCase {
  public:
-  static constexpr Index kSteps = 2;
+  static constexpr Index kSteps = 2;       ///< that are taken
   static constexpr double kStep = 0.0625;  ///< at which every method is stable
 
   /// A third of the cases are uniform and closed, as the fastest kernels ask. `method` is random
@@ -31,7 +31,8 @@ class RandomYeeCase {
                              "SSPRK3", "DOP853", "RK(5,2,9)-a", "RK10813", "RK(7,4,11)"};
     if (method.empty()) method = methods[dice_() % std::size(methods)];
     add("problem = 'maxwell'\nunits = 'natural'\nmethod = '{}'", method);
-    add("time = {{ end = {}, steps = {} }}", kSteps * kStep, kSteps);
+    // Long enough for the sources' frequency to be found, which lies below every pole's.
+    add("time = {{ end = {}, steps = 1024 }}", 1024 * kStep);
     lay_out(cells);
     excite();
     add("[medium]");
