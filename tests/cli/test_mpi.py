@@ -286,3 +286,19 @@ def test_a_moving_window_has_the_same_bits_on_any_ranks(count, variant):
     escrk("run", write_case(WINDOW), *CPU, *variant, "-o", "alone.h5")
     escrk("run", "case.toml", *CPU, *variant, launcher=ranks(count))
     assert_same_bits("case.h5", "alone.h5")
+
+
+def test_beams_and_boxed_waves_have_the_same_bits_on_any_ranks():
+    pulse = "pulse = { wavelength = 1, duration = 1.5, amplitude = 1 }"
+    case = f"""
+        problem = "maxwell"
+        units = "natural"
+        grid = {{ domain = [[-3, 3], [-3, 3]], cells = [60, 60], boundary = "absorbing" }}
+        time.end = 9
+        source = [
+          {{ from = [-1, -1], to = [1.5, 1], direction = "-x", ellipticity = 1, {pulse} }},
+          {{ y = -2, direction = [0.2, 1], waist = 0.9, focus = [0, -1], {pulse} }},
+        ]"""
+    escrk("run", write_case(case), *CPU, "-o", "alone.h5")
+    escrk("run", "case.toml", *CPU, launcher=ranks(2))
+    assert_same_bits("case.h5", "alone.h5")

@@ -202,3 +202,13 @@ def test_a_source_that_cannot_work_is_refused(source, change, complaint):
 )
 def test_a_source_that_may_mislead_warns(source, change, complaint):
     assert complaint in doubtful(source, change, 0)
+
+
+def test_currents_that_overlap_do_not_hide_an_unresolved_field():
+    result = attempt(
+        grid=grid([[0, 4], [0, 4]], 10),
+        initial={"Hx": "sin(25*y)"},
+        source=[{"x": 2, "pulse": pulse(2)}] * 8,
+        time={"end": 0.1},
+    )
+    assert "the field is not resolved" in result.stderr
