@@ -81,7 +81,7 @@ def device(name, **changes):
 
 def test_the_beam_focuses_itself():
     """A soliton of the second order doubles its field after pi/4 of k width^2."""
-    found = device("self-focusing", time__end=160e-15)
+    found = device("self-focusing", time__end=210e-15)
     on_axis = abs(found["Ez"][-1][:, np.argmin(abs(found["y"]))])
     x = found["x"]
     assert on_axis.max() / on_axis[(x > 0.2e-6) & (x < 1.2e-6)].max() == pytest.approx(2, rel=0.15)
