@@ -3,11 +3,11 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "io/data_file.hpp"
 #include "io/hdf5.hpp"
+#include "io/hdf5_datasets.hpp"
 #include "io/hdf5_units.hpp"
 #include "io/limits.hpp"
 #include "io/stated_units.hpp"
@@ -17,40 +17,13 @@ namespace escrk::io {
 namespace {
 
 using hdf5::Handle;
-
-bool is_dataset(hid_t file, const std::string& path) {
-  const hid_t dataset = H5Dopen2(file, path.c_str(), H5P_DEFAULT);
-  return dataset >= 0 && H5Dclose(dataset) >= 0;
-}
-
-/// "/E (11 x 100), /x (100)", for messages.
-std::string list_datasets(hid_t file) {
-  constexpr std::size_t kMost = 24;
-  std::vector<std::string> found;
-  std::vector<std::string> groups{"/"};
-  for (std::size_t i = 0; i < std::min(groups.size(), kMost); ++i) {
-    const hid_t id = H5Gopen2(file, groups[i].c_str(), H5P_DEFAULT);
-    if (id < 0) continue;
-    for (const std::string& name : hdf5::link_names(Handle(id, "cannot list a group"))) {
-      const std::string path = groups[i] + name;
-      if (!is_dataset(file, path)) {
-        groups.push_back(path + '/');
-        continue;
-      }
-      if (found.size() == kMost) return fmt::format("{}, ...", fmt::join(found, ", "));
-      const Handle dataset(H5Dopen2(file, path.c_str(), H5P_DEFAULT), "cannot list a group");
-      found.push_back(fmt::format("{} ({})", excerpt(printable(path)),
-                                  fmt::join(hdf5::shape_of(dataset), " x ")));
-    }
-  }
-  return fmt::format("{}", fmt::join(found, ", "));
-}
+using hdf5::list_datasets;
 
 /// The values of a dataset along one axis: a vector, a snapshot, or a column of a matrix.
 class DatasetLine {
  public:
   DatasetLine(hid_t file, const std::string& path, const char* key)
-      : dataset_(open(file, path, key), "cannot open " + excerpt(path)),
+      : dataset_(hdf5::open_dataset(file, path, key)),
         shape_(hdf5::shape_of(dataset_)),
         start_(shape_.size()),
         axis_(std::max_element(shape_.begin(), shape_.end()) - shape_.begin()) {
@@ -93,36 +66,15 @@ class DatasetLine {
   [[nodiscard]] hsize_t points() const { return shape_[axis_]; }
   [[nodiscard]] std::vector<std::string> scales() const { return hdf5::scales_of(dataset_, axis_); }
 
-  /// Unpacked by netCDF's convention, if the dataset follows it.
   [[nodiscard]] std::vector<double> read(hsize_t first, hsize_t count) const {
     std::vector<hsize_t> start = start_;
     std::vector<hsize_t> extent(shape_.size(), 1);
     start[axis_] = first;
     extent[axis_] = count;
-    const Handle space(H5Dget_space(dataset_), "cannot read a shape");
-    hdf5::check(
-        H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, extent.data(), nullptr),
-        "cannot select data");
-    const Handle memory(H5Screate_simple(1, &count, nullptr), "cannot select data");
-    std::vector<double> values(count);
-    hdf5::check(H5Dread(dataset_, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, values.data()),
-                "the data cannot be read as real numbers");
-    const auto missing = hdf5::read_number_attribute<double>(dataset_, "_FillValue");
-    const double factor = hdf5::read_number_attribute<double>(dataset_, "scale_factor").value_or(1);
-    const double offset = hdf5::read_number_attribute<double>(dataset_, "add_offset").value_or(0);
-    for (double& value : values) value = value == missing ? NAN : value * factor + offset;
-    return values;
+    return hdf5::read_block(dataset_, start, extent);
   }
 
  private:
-  static hid_t open(hid_t file, const std::string& path, const char* key) {
-    const hid_t dataset = H5Dopen2(file, path.c_str(), H5P_DEFAULT);
-    if (dataset >= 0) return dataset;
-    throw std::runtime_error(
-        fmt::format("there is no dataset {}. The datasets are {}; choose with {} = NAME",
-                    excerpt(path), list_datasets(file), key));
-  }
-
   Handle dataset_;
   std::vector<hsize_t> shape_;
   std::vector<hsize_t> start_;
@@ -180,11 +132,7 @@ class DatasetReader {
       if (choice_.is_in_time()) paths.push_back(folder + "time");
     }
     for (const std::string& path : paths) {
-      if (!is_dataset(file_, path)) continue;
-      // netCDF gives a dimension without coordinates a scale that holds nothing.
-      const Handle scale(H5Dopen2(file_, path.c_str(), H5P_DEFAULT), "cannot open " + path);
-      if (!hdf5::read_text_attribute(scale, "NAME").value_or("").starts_with("This is a netCDF"))
-        return path;
+      if (hdf5::holds_coordinates(file_, path)) return path;
     }
     throw std::runtime_error(
         fmt::format("it is not clear where its coordinates are. The datasets are {}; choose with "

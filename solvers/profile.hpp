@@ -39,6 +39,17 @@ struct Outline {
   std::function<Bounds(const std::array<Span, 2>& box, int axis, double spacing)> bounds;
 };
 
+using Volume = std::array<Span, 3>;
+
+/// What a formula or data do between the points of a grid in two or three dimensions.
+struct Relief {
+  /// As an Outline's. For data, `sixth` is an estimate with the same effect.
+  std::function<Outline::Bounds(const Volume& box, int axis, double spacing)> bounds;
+  /// Of data, ascending along each axis. Between them the profile is smooth.
+  std::shared_ptr<const std::array<std::vector<double>, 3>> knots;
+  bool has_pixels = false;  ///< whether it is even constant there
+};
+
 /// A function of one variable, or of a point in space. Copies may run on different threads at once.
 struct Profile {
   Profile(double value = 0) : constant(value) {}  // NOLINT(google-explicit-constructor)
@@ -61,6 +72,7 @@ struct Profile {
   // With one of these, features.hpp can tell what lies between samples.
   Outline outline;                                   ///< of a formula
   std::shared_ptr<const std::vector<double>> knots;  ///< of a table: where its rows are, ascending
+  Relief relief;
 };
 
 /// factor (f + offset), whose jumps and thin features can still be found.
@@ -68,14 +80,18 @@ inline Profile rescaled(Profile f, double factor, double offset) {
   const auto map = [=](double value) { return factor * (value + offset); };
   if (f.constant) return map(*f.constant);
   f.filter([map](double value, const Point&) { return map(value); });
+  const auto mapped = [map, factor](const auto& inner) {
+    return [map, factor, inner](const auto&... place) {
+      Outline::Bounds bounds = inner(place...);
+      if (factor < 0) std::swap(bounds.low, bounds.high);
+      return Outline::Bounds{map(bounds.low), map(bounds.high), bounds.smooth,
+                             std::abs(factor) * bounds.sixth};
+    };
+  };
+  if (f.relief.bounds) f.relief.bounds = mapped(f.relief.bounds);
   if (!f.outline) return f;
   f.outline.value = [map, inner = f.outline.value](double x, double y) { return map(inner(x, y)); };
-  f.outline.bounds = [map, factor, inner = f.outline.bounds](const auto&... place) {
-    Outline::Bounds bounds = inner(place...);
-    if (factor < 0) std::swap(bounds.low, bounds.high);
-    return Outline::Bounds{map(bounds.low), map(bounds.high), bounds.smooth,
-                           std::abs(factor) * bounds.sixth};
-  };
+  f.outline.bounds = mapped(f.outline.bounds);
   return f;
 }
 

@@ -245,4 +245,28 @@ double find_faint_value(const Profile& f, Span over, double least) {
   return 0;
 }
 
+double find_faint_value(const Relief& f, const Volume& over, double least) {
+  if (!f.bounds) return 0;
+  const auto size_of = [](const Outline::Bounds& bounds) {
+    return std::fmax(-bounds.low, bounds.high);
+  };
+  const int side = over[2].length() > 0 ? 12 : 32;
+  std::vector<Outline::Bounds> parts;
+  double size = 0;
+  for (int part = 0; part < side * side * (over[2].length() > 0 ? side : 1); ++part) {
+    Volume box{};
+    for (int axis = 0, rest = part; axis < 3; ++axis, rest /= side)
+      box[axis] = {over[axis].at(1.0 * (rest % side) / side),
+                   over[axis].at((rest % side + 1.0) / side)};
+    size = std::fmax(size, size_of(parts.emplace_back(f.bounds(box, 0, 0))));
+  }
+  if (size < least) return size;
+  for (const Outline::Bounds& bounds : parts) {
+    const double value = size_of(bounds);
+    const bool is_plateau = bounds.low == bounds.high && std::isnormal(value);
+    if (value < least && (is_plateau || value > kLeastContrast * size)) return value;
+  }
+  return 0;
+}
+
 }  // namespace escrk::solvers

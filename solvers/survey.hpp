@@ -35,5 +35,6 @@ bool jumps_between(const Profile& f, Span last, Span first, double spacing);
 
 /// A magnitude below `least` that f has and that matters, or 0. The tail of a bump does not matter.
 double find_faint_value(const Profile& f, Span over, double least);
+double find_faint_value(const Relief& f, const Volume& over, double least);
 
 }  // namespace escrk::solvers

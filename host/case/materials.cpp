@@ -26,7 +26,7 @@ std::vector<std::string> with_material_keys(std::vector<std::string> keys) {
 /// Reads the keys `initial` and `initial_rate` of a pole.
 class StartReader {
  public:
-  StartReader(const Reader& reader, io::Interval extent, std::vector<maxwell::PoleStart>& starts)
+  StartReader(const Reader& reader, const Extent& extent, std::vector<maxwell::PoleStart>& starts)
       : reader_(reader), extent_(extent), starts_(starts) {}
 
   template <class Predicate>
@@ -45,7 +45,7 @@ class StartReader {
 
  private:
   const Reader& reader_;
-  io::Interval extent_;
+  const Extent& extent_;
   std::vector<maxwell::PoleStart>& starts_;
 };
 
@@ -140,11 +140,12 @@ void refuse_vanishing(const Reader& reader, const io::Entry& entry,
 }  // namespace
 
 /// Keys that `section` lacks keep their values from `material`, unless it names another.
-maxwell::Material MaterialReader::read_section(const io::Entry& section, io::Interval extent,
+maxwell::Material MaterialReader::read_section(const io::Entry& section, const Extent& extent,
                                                maxwell::Material material) {
   NonlinearIndex index = indices_.empty() ? NonlinearIndex{} : indices_[0];
   if (section["material"]) {
-    NamedMaterials::Found found = named_.read(section["material"], extent.to - extent.from);
+    NamedMaterials::Found found =
+        named_.read(section["material"], extent.along[0].to - extent.along[0].from);
     material = std::move(found.material);
     index = {.wavelength_in_the_dark = found.wavelength};
   }
@@ -177,7 +178,7 @@ maxwell::Material MaterialReader::read_section(const io::Entry& section, io::Int
   return material;
 }
 
-maxwell::Material MaterialReader::read_medium(io::Interval extent) {
+maxwell::Material MaterialReader::read_medium(const Extent& extent) {
   const io::Entry medium = reader_.root["medium"];
   medium.allow(with_material_keys({}));
   if (!medium["material"] && !medium["epsilon"]) medium["epsilon"].set(1.0);
@@ -187,7 +188,7 @@ maxwell::Material MaterialReader::read_medium(io::Interval extent) {
 }
 
 maxwell::Material MaterialReader::read_part(const io::Entry& section, std::vector<std::string> keys,
-                                            io::Interval extent, const maxwell::Material& medium) {
+                                            const Extent& extent, const maxwell::Material& medium) {
   section.allow(with_material_keys(std::move(keys)));
   return read_section(section, extent, medium);
 }

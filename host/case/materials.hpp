@@ -20,11 +20,11 @@ class MaterialReader {
   /// do not hold for this light.
   void adapt_to_light(solvers::maxwell::Setup& setup) const;
 
-  // The same in steps, for more dimensions. An `extent` is along x.
-  solvers::maxwell::Material read_medium(io::Interval extent);
+  // The same in steps, for more dimensions.
+  solvers::maxwell::Material read_medium(const Extent& extent);
   /// `keys` are those that say where the part is.
   solvers::maxwell::Material read_part(const io::Entry& section, std::vector<std::string> keys,
-                                       io::Interval extent,
+                                       const Extent& extent,
                                        const solvers::maxwell::Material& medium);
   [[nodiscard]] bool needs_light() const;
   /// `materials` are in the order in which they were read.
@@ -40,7 +40,7 @@ class MaterialReader {
     std::optional<double> wavelength_in_the_dark;  ///< for a case whose light is not known
   };
 
-  solvers::maxwell::Material read_section(const io::Entry& section, io::Interval extent,
+  solvers::maxwell::Material read_section(const io::Entry& section, const Extent& extent,
                                           solvers::maxwell::Material material);
   [[nodiscard]] double wavelength_for(const NonlinearIndex& index,
                                       const std::vector<Light>& light) const;

@@ -31,9 +31,23 @@ std::string describe(const solvers::Point& point, int axes) {
   return text;
 }
 
-void refuse_to_lose(const io::Entry& entry, const Profile& profile, io::Interval needed) {
-  const double faint = solvers::find_faint_value(profile, {needed.from, needed.to},
-                                                 std::numeric_limits<float>::min());
+solvers::Relief formula_relief(const io::Formula& formula) {
+  if (!formula.can_enclose()) return {};
+  return {[formula](const solvers::Volume& box, int axis, double spacing) {
+    std::array<io::Enclosure, 3> variables;
+    for (int i = 0; i < 3; ++i) variables[i] = io::Enclosure::across(box[i].from, box[i].to);
+    variables[axis] = io::Enclosure::along(box[axis].from, box[axis].to, spacing);
+    const io::Enclosure f = formula.enclose(variables);
+    return solvers::Outline::Bounds{f.low, f.high, f.smooth, f.taylor.back()};
+  }};
+}
+
+void refuse_to_lose(const io::Entry& entry, const Profile& profile, const Extent& needed) {
+  constexpr double kLeast = std::numeric_limits<float>::min();
+  solvers::Volume volume{};
+  for (int i = 0; i < 3; ++i) volume[i] = {needed.along[i].from, needed.along[i].to};
+  const double faint = profile.in_space ? solvers::find_faint_value(profile.relief, volume, kLeast)
+                                        : solvers::find_faint_value(profile, volume[0], kLeast);
   if (faint == 0) return;
   entry.fail(fmt::format(
       "has values such as {:.3g}, which would vanish in single precision; use double, or natural "
@@ -128,11 +142,10 @@ double Reader::position(const io::Entry& entry, const solvers::Grid& grid) {
   return x;
 }
 
-Profile Reader::material(const io::Entry& entry, io::Interval needed, Sign sign) const {
+Profile Reader::material(const io::Entry& entry, const Extent& needed, Sign sign) const {
   Profile profile = entry.is_table() ? data_.material(entry, needed) : in_space(entry);
-  if (sign == any && !profile.in_space && context.precision == Precision::single)
-    refuse_to_lose(entry, profile, needed);
-  if (sign == any || sign == field) return profile;
+  if (sign == any && context.precision == Precision::single) refuse_to_lose(entry, profile, needed);
+  if (sign == any) return profile;
   if (profile.constant) return sign == positive ? entry.positive() : entry.not_negative();
   profile.filter([entry, sign, axes = profile.in_space ? dimensions : 1](
                      double value, const solvers::Point& point) {
@@ -148,13 +161,20 @@ Profile Reader::initial(const io::Entry& entry, const solvers::Grid& grid) const
   return entry.is_table() ? data_.initial(entry, grid) : from_formula(entry.otherwise(0.0), "x");
 }
 
+Profile Reader::initial(const io::Entry& entry, const Extent& domain, io::Interval own) const {
+  return entry.is_table() ? data_.initial(entry, domain, own) : in_space(entry);
+}
+
 Profile Reader::in_space(const io::Entry& entry) const {
   if (dimensions == 1 || !entry.is_text()) return from_formula(entry, "x");
   std::vector<std::string> variables{"x", "y", "z"};
   variables.resize(dimensions);
   const io::Formula formula = entry.formula(variables);
-  if (!formula.uses("y") && !formula.uses("z")) return from_formula(entry, "x");
-  Profile profile(std::function<double(double)>{});
+  const bool is_along_x = !formula.uses("y") && !formula.uses("z");
+  Profile profile =
+      is_along_x ? from_formula(entry, "x") : Profile(std::function<double(double)>{});
+  if (!profile.constant) profile.relief = formula_relief(formula);
+  if (is_along_x) return profile;
   profile.in_space = [entry, formula, axes = dimensions](const solvers::Point& point) {
     const double value = formula.at(point);
     if (std::isfinite(value)) return value;

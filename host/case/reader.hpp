@@ -13,7 +13,7 @@ solvers::Grid read_grid(const io::Entry& domain, const io::Entry& cells, Index m
 
 class Reader {
  public:
-  enum Sign : std::uint8_t { any, not_negative, positive, field };  ///< a field may also be faint
+  enum Sign : std::uint8_t { any, not_negative, positive };
 
   Reader(const io::CaseFile& file, const solvers::Context& context, Inputs& inputs, double end);
 
@@ -22,11 +22,14 @@ class Reader {
   /// Within the grid, ends included.
   static double position(const io::Entry& entry, const solvers::Grid& grid);
 
-  /// A number, a formula in the coordinates, or data that cover `needed` along x.
-  [[nodiscard]] solvers::Profile material(const io::Entry& entry, io::Interval needed,
+  /// A number, a formula in the coordinates, or data that cover `needed`.
+  [[nodiscard]] solvers::Profile material(const io::Entry& entry, const Extent& needed,
                                           Sign sign) const;
   /// The same, but this rank reads only its own part of a dataset.
   [[nodiscard]] solvers::Profile initial(const io::Entry& entry, const solvers::Grid& grid) const;
+  /// In more dimensions, where this rank needs the part `own` along x.
+  [[nodiscard]] solvers::Profile initial(const io::Entry& entry, const Extent& domain,
+                                         io::Interval own) const;
   /// A number, or a formula in x and y, and in three dimensions z.
   [[nodiscard]] solvers::Profile in_space(const io::Entry& entry) const;
   /// A number, a formula in t, or a trace that is zero outside its rows.

@@ -1,5 +1,6 @@
 #include "host/run/checkpoint.hpp"
 
+#include <cstring>
 #include <nlohmann/json.hpp>
 
 #include "host/materials/optical_material.hpp"
@@ -22,11 +23,28 @@ NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Timetable, includes_start, legs)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(Stepping, steps, dt, end)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(RunRecord, id, case_text, stepping, timetable, step,
                                    initial_invariants)
-// Version 2 adds "scheme", "materials", "tallies", "monitors" and "energy_peaks".
+// Version 2 adds "scheme", "materials", "rasters", "tallies", "monitors" and "energy_peaks".
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(EnergyPeaks, initial, energy, supplied, made)
 NLOHMANN_DEFINE_TYPE_NON_INTRUSIVE(OpticalMaterial, name, epsilon, poles, range)
 
 namespace {
+
+/// The values are one string of bytes, since there may be many millions.
+nlohmann::json packed(const io::Raster& raster) {
+  std::vector<std::uint8_t> bytes(raster.values.size() * sizeof(double));
+  std::memcpy(bytes.data(), raster.values.data(), bytes.size());
+  return {{"axes", raster.axes},
+          {"has_pixels", raster.has_pixels},
+          {"values", nlohmann::json::binary(std::move(bytes))}};
+}
+
+io::Raster unpacked(const nlohmann::json& stored) {
+  const std::vector<std::uint8_t>& bytes = stored.at("values").get_binary();
+  io::Raster raster{stored.at("axes"), std::vector<double>(bytes.size() / sizeof(double)),
+                    stored.at("has_pixels")};
+  std::memcpy(raster.values.data(), bytes.data(), raster.values.size() * sizeof(double));
+  return raster;
+}
 
 struct Payload {
   std::uint64_t bytes = 0;
@@ -101,6 +119,8 @@ void write_checkpoint(const std::filesystem::path& path, const Case& problem,
     description["tables"] = nlohmann::json::object();
     for (const auto& [key, samples] : problem.inputs().tables)
       description["tables"][key] = *samples;
+    for (const auto& [key, raster] : problem.inputs().rasters)
+      description["rasters"][key] = packed(*raster);
     for (const auto& [key, material] : problem.inputs().materials)
       description["materials"][key] = *material;
     std::string bytes;
@@ -122,6 +142,10 @@ Checkpoint::Checkpoint(std::filesystem::path path)
     monitors_ = description.value("monitors", monitors_);
     for (const auto& [key, samples] : description.at("tables").items()) {
       inputs.tables[key] = std::make_shared<io::Samples>(samples.get<io::Samples>());
+    }
+    if (description.contains("rasters")) {
+      for (const auto& [key, raster] : description.at("rasters").items())
+        inputs.rasters[key] = std::make_shared<io::Raster>(unpacked(raster));
     }
     const nlohmann::json materials = description.value("materials", nlohmann::json::object());
     for (const auto& [key, material] : materials.items())

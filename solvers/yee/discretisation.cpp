@@ -78,11 +78,9 @@ void Discretisation::choose_law() {
   has_general_law = medium.uniform(&Material::chi2) != 0.0 ||
                     std::ranges::count(oscillators, maxwell::Response::raman, &Pole::response) > 0;
   const bool is_vector = electric.size() > 1;
-  const bool has_curved_surface = std::ranges::any_of(
-      setup.objects, [](const Object& object) { return object.shape.radius > 0; });
   const bool has_nodal_law = has_general_law || (is_vector && is_nonlinear());
   if (has_nodal_law) nodal_law.edges = nonlinear;
-  if (is_vector && has_curved_surface) anisotropy.edges = medium.reach_of_surfaces();
+  if (is_vector) anisotropy.edges = medium.reach_of_surfaces();
   steps_displacement = has_nodal_law || !anisotropy.edges.is_empty();
   stage_reach = steps_displacement ? 2 * radius() - 1 : radius();
 }
@@ -116,9 +114,7 @@ void Discretisation::share_out() {
                      fmt::format("too few along x to feed {} ranks: each needs at least {} planes",
                                  ranks, ghosts + 1));
   }
-  const Index rank = context.ranks.rank();
-  own = mesh.points.along(0, planes * rank / ranks,
-                          rank + 1 == ranks ? mesh.points.to[0] : planes * (rank + 1) / ranks);
+  own = mesh.slab(context.ranks.rank(), ranks);
 }
 
 /// A pass may round its rows out, so the edges are aligned already: the nodes then cover them.

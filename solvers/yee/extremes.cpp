@@ -13,20 +13,27 @@ namespace escrk::solvers::yee {
 namespace {
 
 Extremes merged(const Extremes& a, const Extremes& b) {
-  return {
-      std::min(a.least_epsilon, b.least_epsilon), std::max(a.greatest_epsilon, b.greatest_epsilon),
-      std::min(a.least_mu, b.least_mu),           std::max(a.conductivity, b.conductivity),
-      std::max(a.defocusing, b.defocusing),       std::max(a.chi2, b.chi2)};
+  return {std::min(a.least_epsilon, b.least_epsilon),
+          std::max(a.greatest_epsilon, b.greatest_epsilon),
+          std::min(a.least_mu, b.least_mu),
+          std::max(a.conductivity, b.conductivity),
+          std::max(a.relaxation, b.relaxation),
+          std::max(a.defocusing, b.defocusing),
+          std::max(a.chi2, b.chi2),
+          std::max(a.inner_excess, b.inner_excess)};
 }
 
-Extremes extremes_at(const Material& material, const Point& place) {
-  const double epsilon = material.epsilon.at(place);
-  return {epsilon,
-          epsilon,
-          material.mu.at(place),
-          material.conductivity.at(place),
+Extremes extremes_of(const Medium::Constituent& constituent) {
+  const auto& [material, place, epsilon, mu] = constituent;
+  const double conductivity = material.conductivity.at(place);
+  return {1 / epsilon.inverse,
+          epsilon.value,
+          1 / mu.inverse,
+          conductivity,
+          conductivity * epsilon.inverse,
           -material.chi3.at(place),
-          std::abs(material.chi2.at(place))};
+          std::abs(material.chi2.at(place)),
+          epsilon.inverse - 1 / epsilon.value};
 }
 
 /// Combines at(tool, point) over this rank's points, and then over the ranks. Each thread gets a
@@ -100,8 +107,11 @@ bool has_formulas(const Medium& medium) {
 Extremes find_extremes(const Discretisation& problem) {
   if (!has_formulas(problem.medium)) {
     Extremes all;
-    for (const Material& material : problem.medium.materials())
-      all = merged(all, extremes_at(material, {}));
+    for (const Material& material : problem.medium.materials()) {
+      const double epsilon = material.epsilon.at({});
+      const double mu = material.mu.at({});
+      all = merged(all, extremes_of({material, {}, {epsilon, 1 / epsilon}, {mu, 1 / mu}}));
+    }
     return all;
   }
   std::vector<Staggering> places{kNodes};
@@ -113,8 +123,8 @@ Extremes find_extremes(const Discretisation& problem) {
   const auto at = [&](const Medium& medium, const Cell& cell) {
     Extremes here;
     for (const Staggering staggering : places) {
-      medium.for_each_share(cell, staggering, [&](const Material& material, const Point& place) {
-        here = merged(here, extremes_at(material, place));
+      medium.for_each_share(cell, staggering, [&](const Medium::Constituent& constituent) {
+        here = merged(here, extremes_of(constituent));
       });
     }
     return here;
@@ -133,11 +143,16 @@ Spectrum bound_spectrum(const Discretisation& problem, const Extremes& extremes)
         "fast; lower the field");
   }
   // <1/epsilon> - 1/<epsilon> is at most this, and n n^T less its diagonal at most 1/2 or 2/3.
-  const double laminate =
-      std::pow(1 / std::sqrt(extremes.least_epsilon) - 1 / std::sqrt(extremes.greatest_epsilon), 2);
+  const double laminate = std::min(
+      std::pow(1 / std::sqrt(extremes.least_epsilon) - 1 / std::sqrt(extremes.greatest_epsilon),
+               2) +
+          extremes.inner_excess,
+      1 / extremes.least_epsilon - 1 / extremes.greatest_epsilon);
   const double skew =
       problem.anisotropy.edges.is_empty() ? 0 : laminate * (1 - 1.0 / problem.mesh.dimensions);
 
+  // A point has at most the greatest epsilon times a material's term/epsilon (Medium::added).
+  const double skew_gain = skew * extremes.greatest_epsilon;
   double coupling = 0;  // the sum over poles of strength omega^2/epsilon
   double relaxation = 0;
   double own_relaxation = 0;
@@ -150,17 +165,19 @@ Spectrum bound_spectrum(const Discretisation& problem, const Extremes& extremes)
       couplings += pole.strength * std::pow(2 * std::numbers::pi * pole.frequency, 2);
     for (const Pole& pole : material.debye)
       relaxations += pole.strength * 2 * std::numbers::pi * pole.frequency;
-    coupling = std::max(coupling, couplings * (1 / epsilon + skew));
-    relaxation = std::max(relaxation, relaxations);
+    const double gain =
+        1 / epsilon + skew_gain / material.epsilon.constant.value_or(extremes.least_epsilon);
+    coupling = std::max(coupling, couplings * gain);
+    relaxation = std::max(relaxation, relaxations * gain);
   }
   for (const Pole& pole : problem.oscillators) {
     double& rate = pole.response == maxwell::Response::relaxation ? own_relaxation : resonance;
     rate = std::max(rate, 2 * std::numbers::pi * pole.frequency);
     damping = std::max(damping, 2 * std::numbers::pi * pole.damping);
   }
-  relaxation =
-      (relaxation + extremes.conductivity / problem.setup.units.eps0()) * (1 / epsilon + skew) +
-      own_relaxation;
+  relaxation +=
+      own_relaxation + (extremes.conductivity / epsilon + extremes.relaxation * skew_gain) /
+                           problem.setup.units.eps0();
 
   double absorption = 0;
   for (int axis = 0; axis < problem.mesh.dimensions; ++axis) {

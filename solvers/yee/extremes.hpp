@@ -12,8 +12,11 @@ struct Extremes {
   double greatest_epsilon = 0;
   double least_mu = HUGE_VAL;
   double conductivity = 0;
+  double relaxation = 0;  ///< the largest conductivity/epsilon
   double defocusing = 0;  ///< the largest -chi3
   double chi2 = 0;        ///< in size
+  /// The largest <1/epsilon> - 1/<epsilon> within a formula or an array.
+  double inner_excess = 0;
 
   [[nodiscard]] double least_index() const { return std::sqrt(least_epsilon * least_mu); }
   [[nodiscard]] bool may_defocus() const { return defocusing > 0 || chi2 > 0; }

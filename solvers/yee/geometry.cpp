@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <vector>
 
 namespace escrk::solvers::yee {
 namespace {
-
-/// How many cells from a point its weight can reach, in any direction.
-constexpr double kSmoothingReach = 1.01;
 
 /// What a shape covers of a point's weight. Sort that weight along `normal`, and number it from 0
 /// to 1: the shape has [from, to] of it, but only the share `width` across the normal.
@@ -33,7 +31,7 @@ double ramp_squared(double s) { return s > 0 ? s * s / 2 : 0; }
 /// The share of a point's weight that lies behind a plane at `distance`. The cell's sides project
 /// onto the plane's normal with lengths `a` and `b`.
 double weight_behind(double distance, double a, double b, Smoothing smoothing) {
-  if (smoothing == Smoothing::hat) a = b = std::hypot(a, b);
+  if (smoothing == Smoothing::hat) a = b = std::sqrt(a * a + b * b);
   if (distance > 0)
     return distance >= (a + b) / 2 ? 1 : 1 - weight_behind(-distance, a, b, Smoothing::cell);
   const double depth = distance + (a + b) / 2;
@@ -42,40 +40,39 @@ double weight_behind(double distance, double a, double b, Smoothing smoothing) {
   return depth < narrow ? ramp_squared(depth) / (a * b) : (depth - narrow / 2) / std::max(a, b);
 }
 
-Cover round_cover(const Shape& shape, const Point& point, const Mesh& mesh, Smoothing smoothing) {
+/// `cell` has the sides of the cell, with 0 for an axis along which nothing varies.
+Cover round_cover(const Shape& shape, const Point& point, const Point& cell, Smoothing smoothing) {
   Cover cover;
   double distance = 0;
-  for (int axis = 0; axis < mesh.dimensions; ++axis) {
+  for (int axis = 0; axis < 3; ++axis) {
     cover.normal[axis] = shape.is_round[axis] ? point[axis] - shape.centre[axis] : 0;
     distance += cover.normal[axis] * cover.normal[axis];
   }
   distance = std::sqrt(distance);
+  if (std::abs(distance - shape.radius) > 1.5 * std::max({cell[0], cell[1], cell[2]}))
+    return distance < shape.radius ? Cover{} : Cover{0, 0};
+
   if (distance == 0) cover.normal[shape.is_round[0] ? 0 : 1] = 1;
   Point sides{};
   double sideways = 0;  // the sum of the squared sides, across the normal
-  for (int axis = 0; axis < mesh.dimensions; ++axis) {
+  for (int axis = 0; axis < 3; ++axis) {
     if (distance > 0) cover.normal[axis] /= distance;
-    sides[axis] = std::abs(cover.normal[axis]) * mesh.spacing(axis);
-    if (shape.is_round[axis])
-      sideways += mesh.spacing(axis) * mesh.spacing(axis) - sides[axis] * sides[axis];
+    sides[axis] = std::abs(cover.normal[axis]) * cell[axis];
+    if (shape.is_round[axis]) sideways += cell[axis] * cell[axis] - sides[axis] * sides[axis];
   }
-  const double largest = std::max({sides[0], sides[1], sides[2]});
-  if (std::abs(distance - shape.radius) > 2 * largest)
-    return distance < shape.radius ? Cover{} : Cover{0, 0};
-
   // Seen through the weight, a curved surface recedes by the variance across it over 2 radius.
   const double variance = sideways / (smoothing == Smoothing::hat ? 6 : 12);
   const double radius = shape.radius / (1 + variance / (2 * shape.radius * shape.radius));
-  const double other_sides = std::hypot(sides[1], sides[2]);
+  const double other_sides = std::sqrt(sides[1] * sides[1] + sides[2] * sides[2]);
   cover.from = weight_behind(-radius - distance, sides[0], other_sides, smoothing);
   cover.to = weight_behind(radius - distance, sides[0], other_sides, smoothing);
   return cover;
 }
 
-Cover cover_of(const Shape& shape, const Point& point, const Mesh& mesh, Smoothing smoothing) {
-  Cover cover = shape.radius > 0 ? round_cover(shape, point, mesh, smoothing) : Cover{};
-  for (int axis = 0; axis < mesh.dimensions && cover.to > cover.from; ++axis) {
-    const double side = mesh.spacing(axis);
+Cover cover_of(const Shape& shape, const Point& point, const Point& cell, Smoothing smoothing) {
+  Cover cover = shape.radius > 0 ? round_cover(shape, point, cell, smoothing) : Cover{};
+  for (int axis = 0; axis < 3 && cover.to > cover.from; ++axis) {
+    const double side = cell[axis];
     const double from = shape.box[axis].from - point[axis];
     const double to = shape.box[axis].to - point[axis];
     if (from <= -side && to >= side) continue;
@@ -90,16 +87,18 @@ Cover cover_of(const Shape& shape, const Point& point, const Mesh& mesh, Smoothi
 /// leaves no gap between two objects that touch, and no trace of one that another hides.
 class Uncovered {
  public:
+  explicit Uncovered(std::vector<Mixture::Gap>& gaps) : gaps_(gaps) { gaps.clear(); }
+
   /// Returns the fraction that it takes.
   double take(Cover cover) {
+    if (gaps_.empty()) gaps_.push_back({0, 1, 1});
     if (normal_ == Point{}) normal_ = cover.normal;
     if (std::inner_product(normal_.begin(), normal_.end(), cover.normal.begin(), 0.0) < 0)
       cover = {1 - cover.to, 1 - cover.from, cover.width};
     split_at(cover.from);
     split_at(cover.to);
     double taken = 0;
-    for (int i = 0; i < count_; ++i) {
-      auto& [from, to, open] = pieces_[i];
+    for (auto& [from, to, open] : gaps_) {
       const double overlap = std::max(std::min(to, cover.to) - std::max(from, cover.from), 0.0);
       taken += open * overlap * cover.width;
       open *= 1 - overlap / (to - from) * cover.width;
@@ -108,23 +107,16 @@ class Uncovered {
   }
 
  private:
-  struct Piece {
-    double from;
-    double to;
-    double open;
-  };
-
   void split_at(double place) {
-    for (int i = 0; i < count_ && count_ < std::ssize(pieces_); ++i) {
-      if (place <= pieces_[i].from || place >= pieces_[i].to) continue;
-      pieces_[count_++] = {place, pieces_[i].to, pieces_[i].open};
-      pieces_[i].to = place;
-      return;
-    }
+    const auto gap = std::ranges::find_if(
+        gaps_, [&](const Mixture::Gap& one) { return one.from < place && place < one.to; });
+    if (gap == gaps_.end()) return;
+    const Mixture::Gap rest{place, gap->to, gap->open};
+    gap->to = place;
+    gaps_.push_back(rest);
   }
 
-  std::array<Piece, 2 * Mixture::kMostShares> pieces_{{{0, 1, 1}}};
-  int count_ = 1;
+  std::vector<Mixture::Gap>& gaps_;
   Point normal_{};
 };
 
@@ -132,103 +124,151 @@ class Uncovered {
 
 Geometry::Geometry(const Setup& setup, const Mesh& mesh, Smoothing smoothing)
     : mesh_(mesh), smoothing_(smoothing), reaches_(setup.objects.size() + 1) {
+  for (int axis = 0; axis < mesh.dimensions; ++axis) spacings_[axis] = mesh.spacing(axis);
   reaches_[0] = mesh.points;
   for (int object = 0; object < std::ssize(setup.objects); ++object)
     add(setup.objects[object].shape, object + 1, 0);
-
-  constexpr double kMostBins = 1 << 15;
-  const double bins = std::min(16.0 * static_cast<double>(bodies_.size()), kMostBins);
-  for (int axis = 0; axis < mesh.dimensions; ++axis)
-    bin_counts_[axis] = 1 + static_cast<Index>(std::pow(bins, 1.0 / mesh.dimensions));
-  bins_.resize(Box{{}, bin_counts_}.count());
-  for (int body = static_cast<int>(bodies_.size()) - 1; body >= 0; --body) {
-    Box near{{}, {1, 1, 1}};
-    Box reach = near;
-    for (int axis = 0; axis < mesh.dimensions; ++axis) {
-      const Grid& grid = mesh.grids[axis];
-      const double margin = 2 * kSmoothingReach * grid.dx();
-      const Span extent = bodies_[body].shape.extent(axis);
-      const double from = extent.from - margin;
-      const double to = extent.to + margin;
-      near = near.along(axis, bin_along(axis, from), bin_along(axis, to) + 1);
-      const auto index = [&](double x) {
-        return static_cast<Index>(mesh.index_of(axis, std::clamp(x, grid.left, grid.right)));
-      };
-      reach = reach.along(axis, from <= grid.left ? 0 : index(from),
-                          to >= grid.right ? mesh.points.to[axis] : index(to) + 1);
-    }
-    reaches_[bodies_[body].material] = reaches_[bodies_[body].material] | (reach & mesh.points);
-    for (Index x = near.from[0]; x < near.to[0]; ++x) {
-      for (Index y = near.from[1]; y < near.to[1]; ++y) {
-        for (Index z = near.from[2]; z < near.to[2]; ++z)
-          bins_[(x * bin_counts_[1] + y) * bin_counts_[2] + z].push_back(body);
-      }
-    }
-  }
+  for (const Body& body : bodies_) reaches_[body.material] = reaches_[body.material] | body.reach;
+  fill_bins();
 }
 
-/// A flat face at or beyond the domain's edge is no surface, unless the axis is periodic and the
-/// shape ends elsewhere. Then points at the far edge see its image.
+/// Points within a cell of an end see beyond it: the other end, or a mirror image, or more of what
+/// is at an absorber's edge.
 void Geometry::add(Shape shape, int material, int axis) {
-  if (axis == mesh_.dimensions) return bodies_.push_back({shape, material});
+  if (axis == mesh_.dimensions) return bodies_.push_back({reach_of(shape), shape, material});
+  if (shape.is_round[axis]) return add_images_of_round(shape, material, axis);
   const Grid& grid = mesh_.grids[axis];
   Span& span = shape.box[axis];
   const double slack = 1e-9 * grid.dx();
   const bool reaches_left = span.from <= grid.left + slack;
   const bool reaches_right = span.to >= grid.right - slack;
-  if (mesh_.lattices[axis].has_walls || (reaches_left && reaches_right)) {
-    span = {reaches_left ? -HUGE_VAL : span.from, reaches_right ? HUGE_VAL : span.to};
-    return add(shape, material, axis + 1);
-  }
   const Span inside{std::max(span.from, grid.left), std::min(span.to, grid.right)};
+  const bool has_walls = mesh_.lattices[axis].has_walls;
+  const bool goes_on = has_walls || (reaches_left && reaches_right);
+  span = {goes_on && reaches_left ? -HUGE_VAL : inside.from,
+          goes_on && reaches_right ? HUGE_VAL : inside.to};
+  add(shape, material, axis + 1);
+  if (mesh_.pads[axis] > 0) return;
+
   const double period = grid.right - grid.left;
-  for (const double shift : {-period, 0.0, period}) {
-    span = {inside.from + shift, inside.to + shift};
-    const double margin = kSmoothingReach * grid.dx();
-    if (span.to > grid.left - margin && span.from < grid.right + margin)
-      add(shape, material, axis + 1);
+  if (inside.from < grid.left + grid.dx() && !(goes_on && reaches_left)) {
+    span = has_walls ? Span{2 * grid.left - inside.to, 2 * grid.left - inside.from}
+                     : Span{inside.from + period, inside.to + period};
+    add(shape, material, axis + 1);
+  }
+  if (inside.to > grid.right - grid.dx() && !(goes_on && reaches_right)) {
+    span = has_walls ? Span{2 * grid.right - inside.to, 2 * grid.right - inside.from}
+                     : Span{inside.from - period, inside.to - period};
+    add(shape, material, axis + 1);
   }
 }
 
-Index Geometry::bin_along(int axis, double coordinate) const {
+/// An image must add nothing to the domain itself.
+void Geometry::add_images_of_round(const Shape& shape, int material, int axis) {
+  add(shape, material, axis + 1);
+  if (mesh_.pads[axis] > 0) return;
   const Grid& grid = mesh_.grids[axis];
-  const double share = std::clamp((coordinate - grid.left) / (grid.right - grid.left), 0.0, 1.0);
-  return std::min(static_cast<Index>(share * static_cast<double>(bin_counts_[axis])),
-                  bin_counts_[axis] - 1);
+  const bool has_walls = mesh_.lattices[axis].has_walls;
+  const double centre = shape.centre[axis];
+  for (const double side : {-1.0, 1.0}) {
+    const double end = side < 0 ? grid.left : grid.right;
+    const double gap = side * (end - centre) - shape.radius;
+    if (gap >= grid.dx() || gap < (has_walls ? -shape.radius : -1e-6 * grid.dx())) continue;
+    Shape image = shape;
+    image.centre[axis] = has_walls ? 2 * end - centre : centre - side * (grid.right - grid.left);
+    add(image, material, axis + 1);
+  }
 }
 
-Box Geometry::reach_of(int material) const { return reaches_[material]; }
+Box Geometry::reach_of(const Shape& shape) const {
+  Box reach = mesh_.points;
+  for (int axis = 0; axis < mesh_.dimensions; ++axis) {
+    const Grid& grid = mesh_.grids[axis];
+    const double margin = 1.51 * grid.dx();  // the weight of a half point reaches so far
+    const Span extent = shape.extent(axis);
+    const auto index = [&](double x) {
+      return static_cast<Index>(mesh_.index_of(axis, std::clamp(x, grid.left, grid.right)));
+    };
+    if (extent.from - margin > grid.left) reach.from[axis] = index(extent.from - margin);
+    if (extent.to + margin < grid.right) reach.to[axis] = index(extent.to + margin) + 1;
+  }
+  return reach;
+}
 
-Mixture Geometry::at(const Point& point) const {
-  Index bin = 0;
-  for (int axis = 0; axis < mesh_.dimensions && !bodies_.empty(); ++axis)
-    bin = bin * bin_counts_[axis] + bin_along(axis, point[axis]);
+Box Geometry::bins_of(const Box& points) const {
+  Box bins;
+  for (int axis = 0; axis < 3; ++axis)
+    bins =
+        bins.along(axis, points.from[axis] >> bin_bits_, ((points.to[axis] - 1) >> bin_bits_) + 1);
+  return bins;
+}
 
-  Mixture mixture;
-  std::optional<Uncovered> uncovered;
+/// Bins are as small as a bounded table allows.
+void Geometry::fill_bins() {
+  const Index most_bins = std::min<Index>(64 * std::ssize(bodies_) + 1, 1 << 19);
+  const auto entries = [&] {
+    return std::accumulate(
+        bodies_.begin(), bodies_.end(), Index{0},
+        [&](Index sum, const Body& body) { return sum + bins_of(body.reach).count(); });
+  };
+  while (bins_of(mesh_.points).count() > most_bins || entries() > (1 << 23)) ++bin_bits_;
+  bin_counts_ = bins_of(mesh_.points).to;
+  const auto for_each_bin = [&](const Body& body, auto visit) {
+    const Box bins = bins_of(body.reach);
+    for (Index x = bins.from[0]; x < bins.to[0]; ++x) {
+      for (Index y = bins.from[1]; y < bins.to[1]; ++y) {
+        for (Index z = bins.from[2]; z < bins.to[2]; ++z)
+          visit(bin_starts_[(x * bin_counts_[1] + y) * bin_counts_[2] + z]);
+      }
+    }
+  };
+  bin_starts_.resize(bins_of(mesh_.points).count() + 1);
+  for (const Body& body : bodies_) for_each_bin(body, [](Index& count) { ++count; });
+  std::partial_sum(bin_starts_.begin(), bin_starts_.end(), bin_starts_.begin());
+  binned_.resize(bin_starts_.back());
+  for (int body = 0; body < std::ssize(bodies_); ++body)
+    for_each_bin(bodies_[body], [&](Index& start) { binned_[--start] = body; });
+}
+
+void Geometry::find(const Cell& cell, Staggering staggering, Mixture& mixture) const {
+  mixture.shares.clear();
+  mixture.normal = {};
+  const Index bin =
+      ((cell[0] >> bin_bits_) * bin_counts_[1] + (cell[1] >> bin_bits_)) * bin_counts_[2] +
+      (cell[2] >> bin_bits_);
+  Uncovered uncovered(mixture.gaps);
   double rest = 1;
   double clearest = 0;
   int beneath = 0;
-  for (const int body : bins_[bin]) {
-    const auto& [shape, material] = bodies_[body];
-    const Cover cover = cover_of(shape, point, mesh_, smoothing_);
+  for (Index entry = bin_starts_[bin]; entry < bin_starts_[bin + 1]; ++entry) {
+    const auto& [reach, shape, material] = bodies_[binned_[entry]];
+    if (!reach.contains(cell)) continue;
+    Point point{};
+    Point sides = spacings_;
+    for (int axis = 0; axis < mesh_.dimensions; ++axis) {
+      const Grid& grid = mesh_.grids[axis];
+      const double cells =
+          static_cast<double>(cell[axis] - mesh_.pads[axis]) + (staggering.is_half(axis) ? 0.5 : 0);
+      point[axis] = std::clamp(grid.left + cells * sides[axis], grid.left, grid.right);
+      if (mesh_.pads[axis] > 0 && (cells < 0 || cells > static_cast<double>(grid.cells)))
+        sides[axis] = 0;
+    }
+    const Cover cover = cover_of(shape, point, sides, smoothing_);
     if (cover.fraction() <= 0) continue;
-    if (cover.fraction() >= 1 || mixture.count + 1 == Mixture::kMostShares) {
+    if (cover.fraction() >= 1) {
       beneath = material;
       break;
     }
-    if (!uncovered) uncovered.emplace();
-    const double fraction = uncovered->take(cover);
+    const double fraction = uncovered.take(cover);
     if (fraction <= 0) continue;
-    mixture.shares[mixture.count++] = {material, fraction};
+    mixture.shares.push_back({material, fraction});
     rest -= fraction;
     const double clarity = fraction * (1 - cover.fraction());
     if (clarity <= clearest) continue;
     clearest = clarity;
     mixture.normal = cover.normal;
   }
-  if (rest > 0) mixture.shares[mixture.count++] = {beneath, rest};
-  return mixture;
+  if (rest > 0) mixture.shares.push_back({beneath, rest});
 }
 
 }  // namespace escrk::solvers::yee

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <vector>
 
 #include "solvers/yee/mesh.hpp"
@@ -14,19 +15,22 @@ enum class Smoothing : std::uint8_t {
   hat,   ///< falling linearly to the next points, which resolves a jump in the normal field
 };
 
+/// The materials at a point. One object serves many points, so that none allocates.
 struct Mixture {
   struct Share {
     int material;  ///< 0 is the medium, and n + 1 object n
     double fraction;
   };
-  static constexpr int kMostShares = 8;
+  /// A part of the point's weight, sorted along the normal, and how much of it is uncovered.
+  struct Gap {
+    double from;
+    double to;
+    double open;
+  };
 
-  [[nodiscard]] const Share* begin() const { return shares.data(); }
-  [[nodiscard]] const Share* end() const { return shares.data() + count; }
-
-  std::array<Share, kMostShares> shares;
-  int count = 0;
+  std::vector<Share> shares;
   Point normal{};  ///< of the surface between them
+  std::vector<Gap> gaps;
 };
 
 class Geometry {
@@ -35,25 +39,33 @@ class Geometry {
 
   /// Changes continuously as a surface moves. Each object's fractions add up to its volume, to
   /// second order in the cell.
-  [[nodiscard]] Mixture at(const Point& point) const;
+  void find(const Cell& cell, Staggering staggering, Mixture& mixture) const;
   /// The points, whole or half, that can have a share of a material.
-  [[nodiscard]] Box reach_of(int material) const;
+  [[nodiscard]] Box reach_of(int material) const { return reaches_[material]; }
 
  private:
+  /// An object, or an image of one beyond an end of the domain.
   struct Body {
+    Box reach;
     Shape shape;
     int material;
   };
 
   void add(Shape shape, int material, int axis);
-  [[nodiscard]] Index bin_along(int axis, double coordinate) const;
+  void add_images_of_round(const Shape& shape, int material, int axis);
+  [[nodiscard]] Box reach_of(const Shape& shape) const;
+  [[nodiscard]] Box bins_of(const Box& points) const;
+  void fill_bins();
 
   Mesh mesh_;
   Smoothing smoothing_;
+  Point spacings_{};
   std::vector<Body> bodies_;
   std::vector<Box> reaches_;
-  Cell bin_counts_{1, 1, 1};
-  std::vector<std::vector<int>> bins_;  ///< the bodies near each, the latest first
+  int bin_bits_ = 2;  ///< a bin has 2^bits points along each axis
+  Cell bin_counts_{};
+  std::vector<Index> bin_starts_;  ///< in `binned_`
+  std::vector<int> binned_;        ///< the bodies near each bin, the latest first
 };
 
 }  // namespace escrk::solvers::yee

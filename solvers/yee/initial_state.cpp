@@ -41,18 +41,15 @@ Paint displacement_paint(const Discretisation& problem, int component) {
 Paint oscillator_paint(const Discretisation& problem, const Pole& pole, Staggering staggering,
                        bool is_rate) {
   const bool is_raman = pole.response == maxwell::Response::raman;
-  const Property strength = [pole](const Material& material, const Point& at) {
-    return strength_of(pole, material, at);
-  };
   const Property start = [=](const Material& material, const Point& at) {
     double sum = 0;
     for (const maxwell::PoleStart& given : material.starts)
       sum += given.pole.is_like(pole) ? (is_rate ? given.rate : given.value).at(at) : 0;
-    return is_raman ? sum * strength(material, at) : sum;
+    return is_raman ? sum * strength_of(pole, material, at) : sum;
   };
   const double unit = is_rate ? 2 * std::numbers::pi * pole.frequency : 1;
   return {staggering, [=, medium = problem.medium](const Cell& cell) {
-            const double weight = std::sqrt(medium.mean(strength, cell, staggering));
+            const double weight = medium.weight_of(pole, kEz, cell);
             return weight > 0 ? medium.mean(start, cell, staggering) / (weight * unit) : 0;
           }};
 }

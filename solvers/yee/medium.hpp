@@ -8,53 +8,91 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <unordered_map>
 #include <vector>
 
 #include "solvers/yee/geometry.hpp"
+#include "solvers/yee/texture.hpp"
 
 namespace escrk::solvers::yee {
 
 /// A number that a material has at a place.
 using Property = std::function<double(const Material&, const Point&)>;
 
-/// Evaluates formulas, so each thread needs a copy of its own.
+/// Evaluates formulas, so each thread needs a copy of its own. Copies are cheap.
 class Medium {
  public:
+  /// A material at a place. Its profiles give the means that the place sees of them.
+  struct Constituent {
+    const Material& material;
+    const Point& place;
+    Texture::Means epsilon;
+    Texture::Means mu;
+  };
+
   Medium(const Setup& setup, const Mesh& mesh, Smoothing smoothing);
 
-  [[nodiscard]] const std::vector<Material>& materials() const { return materials_; }
+  /// As the case gives them. All copies share these, so evaluate only copies of their formulas.
+  [[nodiscard]] const std::vector<Material>& materials() const;
+  /// Whether its epsilon is negative for the light of the case.
+  [[nodiscard]] bool is_metal(int material) const;
   /// The value of a profile, if it has the same one everywhere.
   [[nodiscard]] std::optional<double> uniform(Profile Material::* profile) const;
   /// The points that can have a share of a material for which `has` holds.
   [[nodiscard]] Box reach(const std::function<bool(const Material&)>& has) const;
-  /// The points near an object whose epsilon is not the medium's.
+  /// The nodes at which 1/epsilon can have elements off its diagonal.
   [[nodiscard]] Box reach_of_surfaces() const;
   /// One pole for each set of like ones, which an oscillator stands for.
   [[nodiscard]] std::vector<Pole> oscillators() const;
 
   [[nodiscard]] double mean(const Property& property, const Cell& cell,
                             Staggering staggering) const;
+  /// What a point of a component of E sees of a term that adds to epsilon: a pole's strength, or a
+  /// conductivity. Over the point's epsilon, it is at most the largest that a material there has.
+  [[nodiscard]] double added(const Property& term, int component, const Cell& cell) const;
+  /// What a node sees of a term that is proportional to `chi`, which is chi2 or chi3.
+  [[nodiscard]] double nonlinear(const Property& term, Profile Material::* chi,
+                                 const Cell& node) const;
+  /// The root of an oscillator's strength at a point of a component, or for Raman's at a node.
+  [[nodiscard]] double weight_of(const Pole& oscillator, int component, const Cell& cell) const;
   /// The diagonal element of 1/epsilon or 1/mu at a point of this component.
   [[nodiscard]] double inverse_diagonal(int component, const Cell& cell) const;
   /// The xy, xz and yz elements of 1/epsilon at a node, limited so that the energy stays positive.
   [[nodiscard]] Point off_diagonal(const Cell& node) const;
-  /// Calls visit(material, place) for each material that has a share of a point.
+  /// Visits each material that has a share of a point.
   void for_each_share(const Cell& cell, Staggering staggering,
-                      const std::function<void(const Material&, const Point&)>& visit) const;
+                      const std::function<void(const Constituent&)>& visit) const;
 
  private:
+  struct Character;
+  struct Shared;
+  /// A material with formulas or data.
+  struct Textured {
+    Material material;
+    std::optional<Texture> epsilon;
+    std::optional<Texture> mu;
+  };
   /// 1/<f> and <1/f> - 1/<f>, with the normal.
   struct Laminate {
     double tangential;
     double normal_excess;
     Point normal;
   };
-  [[nodiscard]] Laminate laminate(Profile Material::* profile, const Cell& cell,
-                                  Staggering staggering) const;
 
-  Mesh mesh_;
-  std::shared_ptr<const Geometry> geometry_;
-  std::vector<Material> materials_;
+  /// These two set `mixture_`, and `place_` if any material needs it.
+  void locate(const Cell& cell, Staggering staggering) const;
+  void locate(int component, const Cell& cell) const;
+  [[nodiscard]] bool mixes_with_metal() const;
+
+  [[nodiscard]] const Textured* textured(int material) const;
+  [[nodiscard]] const Material& seen(int material) const;
+  [[nodiscard]] Texture::Means means_of(int material, bool is_epsilon) const;
+  [[nodiscard]] Laminate laminate(bool is_epsilon, const Cell& cell, Staggering staggering) const;
+
+  std::shared_ptr<const Shared> shared_;
+  mutable std::unordered_map<int, Textured> textured_;  ///< those that this copy has used
+  mutable Mixture mixture_;
+  mutable Point place_{};
 };
 
 /// The strength that a material has of an oscillator. Raman's is chi3 fraction/2.

@@ -60,6 +60,13 @@ struct Mesh {
     return spacing(0) * spacing(1) * (dimensions == 3 ? spacing(2) : 1);
   }
 
+  /// The planes of one rank.
+  [[nodiscard]] Box slab(Index rank, Index ranks) const {
+    const Index planes = lattices[0].cells;
+    return points.along(0, planes * rank / ranks,
+                        rank + 1 == ranks ? points.to[0] : planes * (rank + 1) / ranks);
+  }
+
   /// The index, with its fraction, that a coordinate has among whole or half points.
   [[nodiscard]] double index_of(int axis, double coordinate, bool is_half = false) const {
     return grids[axis].position(coordinate) + static_cast<double>(pads[axis]) - (is_half ? 0.5 : 0);

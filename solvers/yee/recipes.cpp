@@ -39,27 +39,29 @@ class RecipeBook {
                   });
   }
 
-  /// The mean of a property over that of epsilon.
-  [[nodiscard]] Recipe nodal(bool is_even, Staggering staggering, const Property& property) const {
+  /// A term that is proportional to `chi`, or else 1, over the mean of epsilon.
+  [[nodiscard]] Recipe nodal(bool is_even, Staggering staggering, Profile Material::* chi = nullptr,
+                             const Property& term = {}) const {
     const Region nodes{.support = problem_.mesh.points, .box = problem_.nodal_law.nodes};
-    return recipe(is_even && is_uniform(&Material::epsilon), staggering, nodes,
+    const bool has_prompt_poles = chi && !problem_.oscillators.empty() && !sees_plain_means();
+    return recipe(is_even && is_uniform(&Material::epsilon) && !has_prompt_poles, staggering, nodes,
                   [=, medium = medium_](const Cell& cell) {
                     const auto epsilon = [](const Material& material, const Point& at) {
                       return material.epsilon.at(at);
                     };
-                    return medium.mean(property, cell, kNodes) / medium.mean(epsilon, cell, kNodes);
+                    const double above = chi ? medium.nonlinear(term, chi, cell) : 1;
+                    return above == 0 ? 0 : above / medium.mean(epsilon, cell, kNodes);
                   });
   }
 
   [[nodiscard]] std::vector<Recipe> of_region(const Region& region) const {
     if (region.kind == Region::Kind::current) return {current(region)};
-    if (problem_.is_raman(region)) return {weight(region, kNodes)};
+    if (problem_.is_raman(region)) return {weight(region, kEz)};
     std::vector<Recipe> recipes;
     for (const int component : problem_.electric) {
-      const Staggering staggering = staggering_of(component).even();
       if (region.kind == Region::Kind::conductor)
-        recipes.push_back(conductivity(region, staggering));
-      if (region.kind == Region::Kind::oscillator) recipes.push_back(weight(region, staggering));
+        recipes.push_back(conductivity(region, component));
+      if (region.kind == Region::Kind::oscillator) recipes.push_back(weight(region, component));
     }
     return recipes;
   }
@@ -76,27 +78,29 @@ class RecipeBook {
         std::nullopt, {staggering, std::move(value)}, region.support, problem_.stored(region.box)};
   }
 
-  [[nodiscard]] Recipe conductivity(const Region& region, Staggering staggering) const {
+  [[nodiscard]] Recipe conductivity(const Region& region, int component) const {
     const double unit = problem_.time_unit / problem_.setup.units.eps0();
-    return recipe(is_uniform(&Material::conductivity), staggering, region,
-                  [=, medium = medium_](const Cell& cell) {
-                    return unit *
-                           medium.mean([](const Material& material,
-                                          const Point& at) { return material.conductivity.at(at); },
-                                       cell, staggering);
+    const Property term = [](const Material& material, const Point& at) {
+      return material.conductivity.at(at);
+    };
+    return recipe(is_uniform(&Material::conductivity) && sees_plain_means(),
+                  staggering_of(component).even(), region, [=, medium = medium_](const Cell& cell) {
+                    return unit * medium.added(term, component, cell);
                   });
   }
 
-  [[nodiscard]] Recipe weight(const Region& region, Staggering staggering) const {
-    const Property strength = [pole = problem_.oscillators[region.index]](const Material& material,
-                                                                          const Point& at) {
-      return strength_of(pole, material, at);
-    };
-    const bool is_even = problem_.setup.objects.empty() &&
-                         (!problem_.is_raman(region) || is_uniform(&Material::chi3));
-    return recipe(is_even, staggering, region, [=, medium = medium_](const Cell& cell) {
-      return std::sqrt(medium.mean(strength, cell, staggering));
-    });
+  /// Whether no component of E crosses the surface of an object.
+  [[nodiscard]] bool sees_plain_means() const {
+    return problem_.setup.objects.empty() || problem_.electric.size() == 1;
+  }
+
+  [[nodiscard]] Recipe weight(const Region& region, int component) const {
+    const bool is_raman = problem_.is_raman(region);
+    const bool is_even =
+        problem_.setup.objects.empty() && (!is_raman || is_uniform(&Material::chi3));
+    return recipe(is_even, is_raman ? kNodes : staggering_of(component).even(), region,
+                  [=, pole = problem_.oscillators[region.index], medium = medium_](
+                      const Cell& cell) { return medium.weight_of(pole, component, cell); });
   }
 
   [[nodiscard]] Recipe current(const Region& region) const {
@@ -123,13 +127,13 @@ Coefficients<Recipe> recipes_of(const Discretisation& problem) {
   for (const Region& region : problem.regions) all.of_regions.push_back(book.of_region(region));
   if (problem.nodal_law.nodes.is_empty()) return all;
 
-  all.inverse_epsilon = book.nodal(true, kNodes, [](const Material&, const Point&) { return 1.0; });
+  all.inverse_epsilon = book.nodal(true, kNodes);
   const std::vector<Material>& materials = problem.medium.materials();
   const bool has_one_fraction = std::ranges::all_of(materials, [&](const Material& material) {
     return material.raman.fraction == materials[0].raman.fraction;
   });
   all.cubic = book.nodal(book.is_uniform(&Material::chi3) && has_one_fraction, kNodes,
-                         [](const Material& material, const Point& at) {
+                         &Material::chi3, [](const Material& material, const Point& at) {
                            return (1 - material.raman.fraction) * material.chi3.at(at);
                          });
   if (problem.medium.uniform(&Material::chi2) == 0.0) return all;
@@ -137,9 +141,10 @@ Coefficients<Recipe> recipes_of(const Discretisation& problem) {
   // A mirror turns chi2 round with the component that it acts on.
   const bool has_walls = std::ranges::any_of(problem.mesh.lattices, &Lattice::has_walls);
   for (const int component : problem.electric) {
-    all.quadratic[component] = book.nodal(
-        book.is_uniform(&Material::chi2) && !has_walls, {0, staggering_of(component).odd},
-        [](const Material& material, const Point& at) { return material.chi2.at(at); });
+    all.quadratic[component] =
+        book.nodal(book.is_uniform(&Material::chi2) && !has_walls,
+                   {0, staggering_of(component).odd}, &Material::chi2,
+                   [](const Material& material, const Point& at) { return material.chi2.at(at); });
   }
   return all;
 }

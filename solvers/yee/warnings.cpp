@@ -35,6 +35,19 @@ void check_small_objects(const Discretisation& problem, Warnings& found) {
   }
 }
 
+void check_metals(const Discretisation& problem, Warnings& found) {
+  for (int i = 0; i < std::ssize(problem.setup.objects) && problem.electric.size() > 1; ++i) {
+    const Object& object = problem.setup.objects[i];
+    if (object.shape.radius == 0 || problem.medium.is_metal(i + 1) == problem.medium.is_metal(0))
+      continue;
+    return found.push_back(fmt::format(
+        "{}: where E crosses the curved surface of a metal, that surface is a staircase. Errors "
+        "are several percent and fall slowly, most of all for epsilon between -5 and 0; compare "
+        "several grids",
+        object.key));
+  }
+}
+
 void check_periodic_ends(const Discretisation& problem, Warnings& found) {
   const std::vector<Object>& objects = problem.setup.objects;
   for (const Object& object : objects) {
@@ -215,6 +228,7 @@ std::vector<std::string> setup_warnings(const Discretisation& problem, const Ext
                                         const Spectrum& spectrum, double dt) {
   Warnings found;
   check_small_objects(problem, found);
+  check_metals(problem, found);
   check_periodic_ends(problem, found);
   check_colours(problem, extremes, found);
   check_signals(problem, extremes, dt, found);

@@ -24,6 +24,7 @@ from support import (
     wait_until,
     write_case,
 )
+from test_arrays import rough_case
 from yee_cases import busy_case, write
 
 MPIRUN = os.environ.get("ESCRK_MPIRUN", "mpirun")
@@ -158,6 +159,15 @@ def test_ranks_give_the_same_spectra_and_decay_at_the_same_step():
         "resume", "case.h5", *CPU, *settings(time__until_decayed=1e-10), launcher=ranks(3)
     )
     assert rest["steps_taken"] > 0 and rest["last_step"] == serial["last_step"] < serial["steps"]
+    assert_same_bits("case.h5", "serial.h5")
+
+
+@pytest.mark.parametrize("boundary", ["periodic", "absorbing"])
+def test_ranks_read_their_own_part_of_an_array(boundary):
+    case = rough_case()
+    case["grid"]["boundary"][0] = boundary
+    escrk("run", write(case), *CPU, "-o", "serial.h5")
+    escrk("run", "case.toml", *CPU, launcher=ranks(3))
     assert_same_bits("case.h5", "serial.h5")
 
 

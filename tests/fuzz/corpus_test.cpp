@@ -21,6 +21,7 @@ void replay(const char* folder, bool (*read)(const std::string&)) {
 }
 
 TEST(Corpus, Tables) { replay("tables", read_table); }
+TEST(Corpus, Arrays) { replay("arrays", read_array); }
 TEST(Corpus, Indices) { replay("indices", read_index); }
 TEST(Corpus, Cases) { replay("cases", read_case); }
 

@@ -1,9 +1,13 @@
 // Any bytes must be read, or refused as bad input: nothing else.
 #pragma once
 
+#include <algorithm>
+#include <cstring>
+
 #include "host/case/case.hpp"
 #include "host/materials/optical_material.hpp"
 #include "io/errors.hpp"
+#include "io/npy.hpp"
 #include "io/text.hpp"
 #include "kernels/cpu/device.hpp"
 
@@ -17,6 +21,29 @@ inline bool read_table(const std::string& bytes) {
     if (!std::is_sorted(samples.x.begin(), samples.x.end()))
       throw std::logic_error("x is not ascending");
     for (const double x : {0.0, 0.3, 1.0}) static_cast<void>(samples(x));
+    return true;
+  } catch (const io::InputError&) {
+    return false;
+  }
+}
+
+/// A .npy file, as an array on the unit square.
+inline bool read_array(const std::string& bytes) {
+  const auto read = [&](std::uint64_t offset, void* to, std::size_t count) {
+    if (offset + count > bytes.size()) throw std::logic_error("it reads beyond the end");
+    std::memcpy(to, bytes.data() + offset, count);
+  };
+  try {
+    std::vector<std::string> warnings;
+    const io::Raster raster =
+        io::to_raster(io::open_npy(bytes.size(), read),
+                      {.extent = {{0, 1}, {1, 0}}, .needed = {{{0, 1}, {0, 1}}}}, warnings);
+    if (raster.values.size() != raster.axes[0].size() * raster.axes[1].size())
+      throw std::logic_error("the values do not fit their axes");
+    for (const double x : {0.0, 0.3, 1.0}) {
+      static_cast<void>(raster.smooth({x, x}) + raster.bounded({x, x}) +
+                        raster.roughness_in({{{0, x}, {x, 1}}}, 1, 0.1));
+    }
     return true;
   } catch (const io::InputError&) {
     return false;
@@ -49,6 +76,8 @@ inline bool read_case(const std::string& bytes) {
     if (file.to_toml().find("file") != std::string::npos) return false;  // it could name any path
     const host::Case problem(file, *device, alone);
     if (problem.traits().cells > 300 || problem.traits().variant == "blas") return true;
+    constexpr double kSmall = 4e6;  // in more dimensions, absorbers can dwarf the domain
+    if (problem.traits().shape.size() > 1 && problem.memory() > kSmall) return true;
     const host::StepPlan plan = problem.plan_steps();
     const io::CaseFile resolved(file.to_toml(), "resolved");
     problem.start(plan.dt)->advance(0, 1, std::atomic<bool>{false});

@@ -81,6 +81,13 @@ void read_grids(const io::Entry& grid, Setup& setup) {
   setup.order = static_cast<int>(order);
 }
 
+/// The part of the domain along x from which this rank's points take their values.
+io::Interval own_part(const Setup& setup, const solvers::Communicator& ranks) {
+  const solvers::yee::Mesh mesh(setup);
+  const solvers::yee::Box own = mesh.slab(ranks.rank(), ranks.size());
+  return {mesh.place(own.from, {})[0], mesh.place(own.to, {})[0]};
+}
+
 void read_initial_fields(const Reader& reader, Setup& setup) {
   const io::Entry initial = reader.root["initial"];
   initial.allow({kComponentNames.begin(), kComponentNames.end()});
@@ -88,7 +95,7 @@ void read_initial_fields(const Reader& reader, Setup& setup) {
     const io::Entry entry = initial[kComponentNames[component]];
     if (!entry) continue;
     const solvers::Profile profile =
-        reader.material(entry, {setup.grids[0].left, setup.grids[0].right}, Reader::field);
+        reader.initial(entry, extent_of({}, setup), own_part(setup, reader.context.ranks));
     if (profile.constant != 0.0) setup.initial[component] = profile;
   }
 }

@@ -23,6 +23,8 @@ solvers::Point read_place(const io::Entry& entry, const Setup& setup);
 /// The axis whose name is a key of `entry`, or -1. It refuses more than one.
 int named_axis(const io::Entry& entry, const Setup& setup);
 
+/// The part of the domain around a shape.
+Extent extent_of(const solvers::yee::Shape& shape, const Setup& setup);
 /// The [medium], the [[layer]]s and the [[object]]s.
 void read_structure(const Reader& reader, MaterialReader& materials, Setup& setup);
 /// Returns the light that they send in.

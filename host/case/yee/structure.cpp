@@ -59,16 +59,28 @@ void add_object(const io::Entry& entry, const Shape& shape, std::vector<std::str
     if (shape.box[axis].to <= grid.left || shape.box[axis].from >= grid.right) distance = HUGE_VAL;
   }
   if (distance > shape.radius) entry.fail("lies wholly outside the domain");
-  const io::Interval extent{std::max(shape.extent(0).from, setup.grids[0].left),
-                            std::min(shape.extent(0).to, setup.grids[0].right)};
+  const Extent extent = extent_of(shape, setup);
   setup.objects.push_back(
       {entry.name(), shape, materials.read_part(entry, std::move(keys), extent, setup.medium)});
 }
 
 }  // namespace
 
+Extent extent_of(const Shape& shape, const Setup& setup) {
+  Extent extent(0, 0);
+  extent.dimensions = setup.dimensions;
+  for (int axis = 0; axis < setup.dimensions; ++axis) {
+    const solvers::Grid& grid = setup.grids[axis];
+    extent.along[axis] = {std::max(shape.extent(axis).from, grid.left),
+                          std::min(shape.extent(axis).to, grid.right)};
+    extent.cell[axis] = grid.dx();
+  }
+  return extent;
+}
+
 void read_structure(const Reader& reader, MaterialReader& materials, Setup& setup) {
-  setup.medium = materials.read_medium({setup.grids[0].left, setup.grids[0].right});
+  setup.medium = materials.read_medium(extent_of({}, setup));
+  setup.objects.reserve(reader.root["object"].items(io::limits::kObjects).size());
   for (const io::Entry& layer : reader.root["layer"].items(io::limits::kLayers))
     add_object(layer, read_layer(layer), {"from", "to"}, materials, setup);
   for (const io::Entry& object : reader.root["object"].items(io::limits::kObjects)) {

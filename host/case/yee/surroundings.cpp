@@ -82,8 +82,8 @@ Surroundings::Peak Surroundings::peak(const Box& nodes,
 }
 
 solvers::yee::Dispersion Surroundings::dispersion_at(const Point& place) const {
-  return [medium = medium(), units = setup_.units, node = node_near(place)](double f) {
-    return optics_at(*medium, units, node, f);
+  return [medium = *medium(), units = setup_.units, node = node_near(place)](double f) {
+    return optics_at(medium, units, node, f);
   };
 }
 

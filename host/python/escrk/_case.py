@@ -16,7 +16,7 @@ FilePath = str | os.PathLike[str]
 Case = FilePath | Mapping[str, Any]
 
 # Under any other key, a pair of sequences is data.
-LISTS_OF_LISTS = ("domain", "crop", "a")
+LISTS_OF_LISTS = ("domain", "crop", "extent", "a")
 MOST_NESTING = 16
 
 
@@ -46,16 +46,18 @@ def real_array(values: object, place: str) -> Any:
     return np.asarray(array, dtype=float, order="C")
 
 
-def in_order_of_axes(dims: tuple[Any, ...], place: str) -> list[Any]:
-    """A single dimension may have any name but that of another axis."""
-    names = sorted(dims, key=str)
-    axes = "".join(str(name).removesuffix("_half") for name in names)
-    if axes != "xyz"[: len(names)] and (len(names) > 1 or axes in ("y", "z")):
+def labels_of(value: Any, place: str) -> dict[str, list[str]]:
+    """The names and units of an xarray.DataArray's dimensions, and last the unit of its values."""
+    if not hasattr(value, "coords"):
+        return {}
+    names = [str(name) for name in value.dims]
+    if len(names) > 1 and not {name.removesuffix("_half") for name in names} <= {"x", "y", "z"}:
         raise InputError(
-            f"{place}: has the dimensions {dims}, but data lie along x, or x and y, or x, y and z; "
-            "select or rename some, or pass plain arrays"
+            f"{place}: has the dimensions {value.dims}, but data lie along x, y and z; select or "
+            "rename some, or pass plain arrays"
         )
-    return names
+    series = [*(value.coords[name] for name in value.dims), value]
+    return {"names": names, "units": [str(one.attrs.get("units", "")) for one in series]}
 
 
 def as_data(value: Any, place: str) -> tuple[list[Any], Any] | None:
@@ -63,8 +65,7 @@ def as_data(value: Any, place: str) -> tuple[list[Any], Any] | None:
     if hasattr(value, "coords") and value.ndim > 0:
         if missing := [name for name in value.dims if name not in value.coords]:
             raise InputError(f"{place}: has no coordinate along {missing[0]}")
-        names = in_order_of_axes(value.dims, place)
-        axes, values = [value.coords[name].values for name in names], value.transpose(*names).values
+        axes, values = [value.coords[name].values for name in value.dims], value.values
     elif isinstance(value, list | tuple) and len(value) == 2 and all(map(is_sequence, value)):
         first, values = value
         has_several_axes = isinstance(first, list | tuple) and any(map(is_sequence, first))
@@ -106,6 +107,13 @@ class TomlWriter:
             if value is not None
         ]
 
+    def data(self, value: Any, options: Mapping[str, Any], place: str, depth: int) -> str | None:
+        if not (data := as_data(value, place)):
+            return None
+        self.arrays.append(data)
+        table = {**options, "array": len(self.arrays) - 1, **labels_of(value, place)}
+        return self.value(table, place, depth)
+
     def value(self, value: Any, place: str, depth: int = 0) -> str:
         if depth > MOST_NESTING:
             raise InputError(f"{place}: nests deeper than the limit of {MOST_NESTING}")
@@ -121,14 +129,18 @@ class TomlWriter:
             return repr(float(value))
         if isinstance(value, str | os.PathLike):
             return quoted(os.fsdecode(value))
+        if isinstance(value, Mapping) and "data" in value:
+            options = {key: option for key, option in value.items() if key != "data"}
+            if text := self.data(value["data"], options, place, depth):
+                return text
         if isinstance(value, Mapping):
             return "{" + ", ".join(self.assignments(value, place, depth + 1)) + "}"
         if not is_sequence(value):
             advice = "; give a formula as text, or arrays (x, values)" if callable(value) else ""
             raise InputError(f"{place}: a case cannot hold a {type(value).__name__}{advice}")
-        if place.rpartition(".")[2] not in LISTS_OF_LISTS and (data := as_data(value, place)):
-            self.arrays.append(data)
-            return f"{{array = {len(self.arrays) - 1}}}"
+        may_be_data = place.rpartition(".")[2] not in LISTS_OF_LISTS
+        if may_be_data and (text := self.data(value, {}, place, depth)):
+            return text
         items = (self.value(item, f"{place}[{i}]", depth + 1) for i, item in enumerate(value))
         return "[" + ", ".join(items) + "]"
 

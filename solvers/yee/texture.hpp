@@ -1,0 +1,65 @@
+// A formula or an array as the points of a grid see it.
+//
+// Where the grid resolves it, a point takes its value there, which keeps the order of the stencil.
+// Near a jump, a kink or a thin feature, a point takes a weighted mean over the half cells around
+// it, as it does near the surface of an object.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "solvers/yee/geometry.hpp"
+
+namespace escrk::solvers::yee {
+
+/// Copies may run on different threads at once, and share what they find out. Nothing is examined
+/// before it is asked for, and no result depends on the order of the questions.
+class Texture {
+ public:
+  struct Means {
+    double value = 0;
+    double inverse = 0;  ///< of 1/value, if that is positive
+
+    friend bool operator==(const Means&, const Means&) = default;
+  };
+
+  /// The profile is evaluated only within `shape`. One that `is_divisor` is positive.
+  Texture(Profile profile, const Shape& shape, const Mesh& mesh, Smoothing smoothing,
+          bool is_divisor);
+
+  /// A place is a whole or a half point of the domain.
+  [[nodiscard]] Means at(const Point& place) const;
+  /// The largest mean of a half cell around a place.
+  [[nodiscard]] double greatest_near(const Point& place) const;
+  /// The direction in which it changes most around a place.
+  [[nodiscard]] Point normal(const Point& place) const;
+  /// The points at which that direction can matter, and lie along no axis. Its cost is bounded.
+  [[nodiscard]] Box oblique_reach() const;
+
+ private:
+  struct Node;
+  struct Tile;
+  struct Shared;
+  /// Values on a cube of up to six half cells a side.
+  template <class T>
+  using Stencil = std::array<T, std::size_t{6} * 6 * 6>;
+
+  [[nodiscard]] double value_at(Point point) const;
+  [[nodiscard]] bool is_rough(const Point& place) const;
+  const Node& examined(Node& node, const Box& cells) const;
+  [[nodiscard]] unsigned rough_axes(const Box& cells) const;
+  [[nodiscard]] bool jumps_at_ends(const Box& cells) const;
+  [[nodiscard]] double variation() const;
+
+  void gather(const Point& place, int width, Stencil<Means>& halves) const;
+  [[nodiscard]] const Tile& tile_at(const Cell& index) const;
+  [[nodiscard]] Means means_over(const Box& halves) const;
+
+  Profile profile_;
+  std::shared_ptr<Shared> shared_;
+  mutable Box last_cells_;
+  mutable bool last_is_rough_ = false;
+  mutable std::array<std::shared_ptr<const Tile>, 27> last_tiles_;
+};
+
+}  // namespace escrk::solvers::yee
