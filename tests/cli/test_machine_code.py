@@ -47,7 +47,12 @@ def test_no_kernel_spills_or_uses_local_memory(architecture):
     names = subprocess.run(
         ["c++filt", *(kernel[0] for kernel in kernels)], capture_output=True, text=True, check=True
     ).stdout.splitlines()
-    for family in ("fused_maxwell_kernel", "tile_product_kernel", "band_product_kernel", "yee_pass_kernel"):
+    for family in (
+        "fused_maxwell_kernel",
+        "tile_product_kernel",
+        "band_product_kernel",
+        "yee_pass_kernel",
+    ):
         assert any(family + "<double" in name for name in names)
     assert [
         name for name, kernel in zip(names, kernels, strict=True) if kernel[2:5] != ("0", "0", "0")
