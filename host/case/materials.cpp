@@ -137,12 +137,41 @@ void refuse_vanishing(const Reader& reader, const io::Entry& entry,
   }
 }
 
+/// A part inherits either all that it does not set, or with a name nothing. Each can surprise.
+void check_inheritance(const Reader& reader, const io::Entry& part, const maxwell::Material& medium,
+                       bool has_n2) {
+  if (part["material"]) {
+    const auto lacks = [&](const char* key) {
+      reader.warn(part["material"],
+                  fmt::format("a named material takes nothing from [medium], so it lacks the {0} "
+                              "there; give it its own, or {0} = 0",
+                              key));
+    };
+    if ((has_n2 || medium.chi3.constant != 0.0) && !part["n2"] && !part["chi3"])
+      lacks(has_n2 ? "n2" : "chi3");
+    if (medium.chi2.constant != 0.0 && !part["chi2"]) lacks("chi2");
+    return;
+  }
+  if (!part["epsilon"] || !reader.root["medium"]["material"]) return;
+  const auto key_of = [](const maxwell::Pole& pole) { return is_drude(pole) ? "drude" : "poles"; };
+  const auto kept = std::ranges::find_if(
+      medium.poles, [&](const maxwell::Pole& pole) { return !part[key_of(pole)]; });
+  if (kept == medium.poles.end()) return;
+  reader.warn(part["epsilon"],
+              fmt::format("the poles of medium.material are inherited and add to it, so it is not "
+                          "the whole permittivity; {} = [] leaves them out, and naming the "
+                          "material here keeps them",
+                          key_of(*kept)));
+}
+
 }  // namespace
 
 /// Keys that `section` lacks keep their values from `material`, unless it names another.
 maxwell::Material MaterialReader::read_section(const io::Entry& section, const Extent& extent,
                                                maxwell::Material material) {
   NonlinearIndex index = indices_.empty() ? NonlinearIndex{} : indices_[0];
+  if (!indices_.empty())
+    check_inheritance(reader_, section, material, index.n2 && index.n2->constant != 0.0);
   if (section["material"]) {
     NamedMaterials::Found found =
         named_.read(section["material"], extent.along[0].to - extent.along[0].from);

@@ -121,6 +121,34 @@ bool NamedMaterials::check_fit(const Use& use, io::Interval band) const {
   return false;
 }
 
+/// By the phase that the errors give the edge of the pulse's spectrum, across all of the material.
+bool NamedMaterials::check_dispersion(const Use& use, const Light& light) const {
+  const OpticalMaterial& material = *use.material;
+  constexpr double kAssumedBandwidth = 0.05;
+  const double share = light.bandwidth > 0 ? light.bandwidth / light.frequency : kAssumedBandwidth;
+  const double wavelength = metres_ * c_ / light.frequency;
+  const std::optional<DispersionError> error =
+      material.dispersion_error({wavelength / (1 + share / 2), wavelength * (1 + share / 2)});
+  if (!material.is_fitted || !error) return true;
+
+  const double detuning = 2 * std::numbers::pi * share * kLightSpeed / wavelength;
+  const double delay = error->group_index * use.thickness / kLightSpeed;
+  const bool is_misshapen = error->gvd * use.thickness * detuning * detuning / 2 > 0.01 &&
+                            error->gvd > 0.01 * std::abs(error->given_gvd);
+  const bool is_mistimed = delay * detuning > 0.1;
+  if (!is_misshapen && !is_mistimed) return true;
+  reader_.warn(
+      use.entry,
+      fmt::format("the fit to {} is too poor for {} of it: {}. Fit only the wavelengths that you "
+                  "need, with material = {{ file = ..., range = [from, to] }}",
+                  material.name, format_wavelength(use.thickness),
+                  is_misshapen ? format_gvd_error(*error)
+                               : fmt::format("its group index is off by {:.2g}, which shifts the "
+                                             "pulse by {:.3g} fs",
+                                             error->group_index, 1e15 * delay)));
+  return false;
+}
+
 /// A k that is small beside n is easily wrong, and yet decides what a thick layer passes.
 bool NamedMaterials::check_absorption(const Use& use, const Light& light) const {
   const OpticalMaterial& material = *use.material;
@@ -146,7 +174,8 @@ bool NamedMaterials::check_absorption(const Use& use, const Light& light) const 
 void NamedMaterials::check(const std::vector<Light>& light) const {
   for (const Use& use : uses_) {
     const auto holds_for = [&](const Light& one) {
-      return check_range(use, one) && check_fit(use, band_of(one)) && check_absorption(use, one);
+      return check_range(use, one) && check_fit(use, band_of(one)) && check_absorption(use, one) &&
+             check_dispersion(use, one);
     };
     static_cast<void>(light.empty() ? check_fit(use, use.material->range)
                                     : std::ranges::all_of(light, holds_for));

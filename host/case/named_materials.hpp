@@ -38,6 +38,7 @@ class NamedMaterials {
   [[nodiscard]] io::Interval band_of(const Light& light) const;
   [[nodiscard]] bool check_range(const Use& use, const Light& light) const;
   [[nodiscard]] bool check_fit(const Use& use, io::Interval band) const;
+  [[nodiscard]] bool check_dispersion(const Use& use, const Light& light) const;
   [[nodiscard]] bool check_absorption(const Use& use, const Light& light) const;
 
   const Reader& reader_;

@@ -32,6 +32,10 @@ Json material_facts(const OpticalMaterial& material) {
   if (material.data.empty()) return json;
   const FitError error = material.error(material.range);
   json["fit_error"] = {{"rms", error.rms}, {"largest", error.largest}, {"at", error.at}};
+  if (const std::optional<DispersionError> found = material.dispersion_error(material.range)) {
+    json["fit_error"]["group_index"] = found->group_index;
+    json["fit_error"]["gvd"] = found->gvd;
+  }
   return json;
 }
 
@@ -85,6 +89,9 @@ std::string index_table(const OpticalMaterial& material) {
   if (material.range.to > material.range.from) wavelengths.push_back(material.range.to);
   std::vector<std::vector<std::string>> rows{{"wavelength", "n", "k"}};
   if (material.is_fitted) rows[0].insert(rows[0].end(), {"n of the file", "k of the file"});
+  const bool is_lossless =
+      std::ranges::all_of(material.poles, [](const Pole& pole) { return pole.damping == 0; });
+  if (is_lossless) rows[0].insert(rows[0].end(), {"group index", "GVD in fs^2/mm"});
   for (const double wavelength : wavelengths) {
     rows.push_back({format_wavelength(wavelength)});
     const auto add = [&](std::complex<double> index) {
@@ -93,6 +100,10 @@ std::string index_table(const OpticalMaterial& material) {
     };
     add(material.index(wavelength));
     if (material.is_fitted) add(material.measured_index(wavelength));
+    if (!is_lossless) continue;
+    const solvers::maxwell::GroupIndex group = material.group_index(wavelength);
+    rows.back().push_back(fmt::format("{:.5f}", group.value));
+    rows.back().push_back(fmt::format("{:.4g}", gvd_of(group, wavelength) / kSquareFsPerMm));
   }
   return to_table(rows);
 }
@@ -159,6 +170,10 @@ int describe_materials(const MaterialsOptions& options) {
     console.warn(fmt::format(
         "the fit to {} is poor: n + ik is off by {:.2g}% at {}; --range fits fewer wavelengths",
         first.name, 100 * error.largest, format_wavelength(error.at)));
+  } else if (const auto found = first.dispersion_error(first.range);
+             first.is_fitted && found && found->is_poor) {
+    console.warn(fmt::format("the fit to {} is poor: {}; --range fits fewer wavelengths",
+                             first.name, format_gvd_error(*found)));
   }
 
   if (!options.picture.output.empty()) {

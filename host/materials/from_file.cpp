@@ -89,15 +89,53 @@ io::Interval chosen_range(const io::IndexFile& file, const std::string& name,
                   format_wavelengths(*asked)));
 }
 
-void fit_poles(OpticalMaterial& material, bool is_transparent) {
+/// A run must step its fastest pole.
+void fit_poles(OpticalMaterial& material, bool is_transparent, double highest_resonance = 5) {
   std::vector<IndexSample> samples = material.data;
   if (is_transparent) {
     for (IndexSample& sample : samples) sample.index.imag(0);
   }
-  auto [epsilon, poles] = solvers::maxwell::fit_dispersion(samples, io::limits::kPoles);
+  auto [epsilon, poles] =
+      solvers::maxwell::fit_dispersion(samples, io::limits::kPoles, highest_resonance);
   material.epsilon = epsilon;
   material.poles = std::move(poles);
   material.is_fitted = true;
+}
+
+/// A table's rows in a narrow range have too few digits to tell how n bends. Its rows around that
+/// range do, if they are many and transparent, and poles pass through them.
+std::optional<OpticalMaterial> wider_fit(const io::IndexFile& file, io::Interval range) {
+  constexpr double kWidening = 1.5;
+  constexpr std::size_t kFewestRows = 8;
+  constexpr double kTolerance = 1e-4;
+  const io::Interval wide{range.from / kWidening, range.to * kWidening};
+  OpticalMaterial smooth;
+  for (std::size_t row = file.n.x.size(); row-- > 0;) {
+    const double at = file.n.x[row];
+    if (at < wide.from || at > wide.to) continue;
+    const double n = file.n.y[row];
+    if (!(n >= 1 && n < 100) || (!file.k.x.empty() && between_rows(file.k, at) > kNegligibleK))
+      return std::nullopt;
+    smooth.data.push_back({kLightSpeed / (at * kMicrometre), n});
+  }
+  if (smooth.data.size() < kFewestRows) return std::nullopt;
+  constexpr double kHighestResonance = 30;  // since no run steps these poles
+  fit_poles(smooth, true, kHighestResonance);
+  const FitError error = smooth.error({wide.from * kMicrometre, wide.to * kMicrometre});
+  return error.rms <= kTolerance ? std::optional(std::move(smooth)) : std::nullopt;
+}
+
+/// From the real index n(wavelength), where the light travels far enough for them to matter.
+template <class RealIndex>
+void add_group_indices(std::vector<IndexSample>& samples, RealIndex n) {
+  constexpr double kOpaque = 1e-2;
+  constexpr double kSingular = 1e3;
+  for (IndexSample& sample : samples) {
+    const solvers::maxwell::GroupIndex group = solvers::maxwell::group_index(
+        [&](double f) { return n(kLightSpeed / f); }, sample.frequency);
+    if (sample.index.imag() < kOpaque && std::abs(group.value) + std::abs(group.slope) < kSingular)
+      sample.group = group;
+  }
 }
 
 }  // namespace
@@ -161,6 +199,14 @@ OpticalMaterial material_from_file(const io::IndexFile& file, const std::string&
   const double contrast = std::abs(data.back().index.real() - 1);
   const bool is_transparent = largest_k <= std::min(kNegligibleK, 1e-3 * contrast);
 
+  constexpr double kNarrow = 1.5;
+  if (file.formula) {
+    add_group_indices(data, [&](double metres) { return (*file.formula)(metres / kMicrometre); });
+  } else if (asked && is_transparent && range.to < kNarrow * range.from) {
+    if (const std::optional<OpticalMaterial> smooth = wider_fit(file, range))
+      add_group_indices(data, [&](double metres) { return smooth->index(metres).real(); });
+  }
+
   const std::optional<OpticalMaterial> exact =
       file.formula && is_transparent && !asked ? exact_material(*file.formula) : std::nullopt;
   OpticalMaterial material = exact.value_or(OpticalMaterial{});
@@ -179,6 +225,11 @@ OpticalMaterial material_from_file(const io::IndexFile& file, const std::string&
     material.description +=
         fmt::format(", with an error in n + ik of {:.2g}% rms, and at most {:.2g}% (at {})",
                     100 * error.rms, 100 * error.largest, format_wavelength(error.at));
+    if (const std::optional<DispersionError> found = material.dispersion_error(material.range)) {
+      material.description += fmt::format(
+          "; the group index is off by at most {:.2g}, and the GVD by {:.3g} fs^2/mm (at {})",
+          found->group_index, found->gvd / kSquareFsPerMm, format_wavelength(found->at));
+    }
   }
   if (is_transparent && largest_k > 0)
     material.description += fmt::format("; its k, of at most {:.2g}, is left out", largest_k);

@@ -4,16 +4,43 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
+#include <span>
 
 #include "solvers/maxwell/dispersion.hpp"
 
 namespace escrk::host {
 
+using solvers::maxwell::GroupIndex;
 using solvers::maxwell::IndexSample;
+
+namespace {
+
+std::span<const IndexSample> rows_spanning(const std::vector<IndexSample>& data,
+                                           io::Interval wavelengths) {
+  auto first =
+      std::ranges::upper_bound(data, kLightSpeed / wavelengths.to, {}, &IndexSample::frequency);
+  auto last =
+      std::ranges::lower_bound(data, kLightSpeed / wavelengths.from, {}, &IndexSample::frequency);
+  if (first != data.begin()) --first;
+  if (last != data.end()) ++last;
+  return {first, std::max(first, last)};
+}
+
+}  // namespace
+
+double gvd_of(GroupIndex group, double wavelength) {
+  return group.slope * wavelength / (2 * std::numbers::pi * kLightSpeed * kLightSpeed);
+}
 
 std::complex<double> OpticalMaterial::index(double wavelength) const {
   return solvers::maxwell::refractive_index(
       epsilon + solvers::maxwell::susceptibility(poles, kLightSpeed / wavelength));
+}
+
+GroupIndex OpticalMaterial::group_index(double wavelength) const {
+  return solvers::maxwell::group_index([&](double f) { return index(kLightSpeed / f).real(); },
+                                       kLightSpeed / wavelength);
 }
 
 std::complex<double> OpticalMaterial::measured_index(double wavelength) const {
@@ -27,23 +54,16 @@ std::complex<double> OpticalMaterial::measured_index(double wavelength) const {
 }
 
 FitError OpticalMaterial::error(io::Interval wavelengths) const {
-  auto first =
-      std::ranges::upper_bound(data, kLightSpeed / wavelengths.to, {}, &IndexSample::frequency);
-  auto last =
-      std::ranges::lower_bound(data, kLightSpeed / wavelengths.from, {}, &IndexSample::frequency);
-  if (first != data.begin()) --first;
-  if (last != data.end()) ++last;
+  const std::span<const IndexSample> spanning = rows_spanning(data, wavelengths);
+  const auto rows = static_cast<double>(spanning.size());
   FitError error;
-  if (first >= last) return error;
-
-  const auto rows = static_cast<double>(last - first);
   double loss = 0;
-  for (auto row = first; row != last; ++row) {
-    const double wavelength = kLightSpeed / row->frequency;
-    const double size = std::max(std::abs(row->index), 1.0);
-    const double here = std::abs(index(wavelength) - row->index) / size;
+  for (const IndexSample& row : spanning) {
+    const double wavelength = kLightSpeed / row.frequency;
+    const double size = std::max(std::abs(row.index), 1.0);
+    const double here = std::abs(index(wavelength) - row.index) / size;
     error.rms += here * here / rows;
-    loss += std::abs(row->index.imag()) / size / rows;
+    loss += std::abs(row.index.imag()) / size / rows;
     if (here < error.largest) continue;
     error.largest = here;
     error.at = wavelength;
@@ -53,6 +73,37 @@ FitError OpticalMaterial::error(io::Interval wavelengths) const {
   const double tolerance = 0.002 + 0.03 * loss;
   error.is_poor = !(error.rms <= tolerance && error.largest <= 3 * tolerance);
   return error;
+}
+
+std::optional<DispersionError> OpticalMaterial::dispersion_error(io::Interval wavelengths) const {
+  DispersionError error;
+  double squared_errors = 0;
+  double squared_slopes = 0;
+  for (const IndexSample& row : rows_spanning(data, wavelengths)) {
+    if (!row.group) continue;
+    const double wavelength = kLightSpeed / row.frequency;
+    const GroupIndex own = group_index(wavelength);
+    error.group_index = std::max(error.group_index, std::abs(own.value - row.group->value));
+    squared_errors += std::pow(own.slope - row.group->slope, 2);
+    squared_slopes += std::pow(row.group->slope, 2);
+    const double given = gvd_of(*row.group, wavelength);
+    const double taken = gvd_of(own, wavelength);
+    if (std::abs(taken - given) >= error.gvd)
+      error = {error.group_index, std::abs(taken - given), wavelength, given, taken};
+  }
+  if (error.at == 0) return std::nullopt;
+  // Where the GVD passes through zero no share of it is small, so 0.2 fs^2/mm at 1 um always
+  // passes.
+  constexpr double kLeastSlope = 1e-4;
+  error.is_poor = std::sqrt(squared_errors) > 0.05 * std::sqrt(squared_slopes) &&
+                  error.gvd > gvd_of({0, kLeastSlope}, error.at);
+  return error;
+}
+
+std::string format_gvd_error(const DispersionError& error) {
+  return fmt::format("its GVD at {} is {:.4g} fs^2/mm, and the file's {:.4g}",
+                     format_wavelength(error.at), error.taken_gvd / kSquareFsPerMm,
+                     error.given_gvd / kSquareFsPerMm);
 }
 
 std::string format_wavelength(double metres) {

@@ -16,9 +16,10 @@
 namespace escrk::solvers::maxwell {
 namespace {
 
-using FitColumn = std::vector<double>;  ///< the weighted real and imaginary part at each sample
+/// The weighted real and imaginary part at each sample, and then two derivatives at each that has a
+/// group index.
+using FitColumn = std::vector<double>;
 
-constexpr double kHighestResonance = 5;
 constexpr double kHighestDamping = 3;
 /// In units of the lowest frequency. A stop band far below the data would need thick absorbers.
 constexpr double kLowestResonance = 0.125;
@@ -87,15 +88,17 @@ std::vector<FitColumn> orthonormalise(std::vector<FitColumn>& columns) {
 
 class DispersionFitter {
  public:
-  explicit DispersionFitter(const std::vector<IndexSample>& samples)
-      : unit_(samples.back().frequency) {
+  DispersionFitter(const std::vector<IndexSample>& samples, double highest_resonance)
+      : unit_(samples.back().frequency), highest_resonance_(highest_resonance) {
     constexpr std::size_t kMostSamples = 200;
     const std::size_t count = std::min(samples.size(), kMostSamples);
     double loss = 0;
     double contrast = 0;
+    const auto chosen = [&](std::size_t i) {
+      return samples[i * (samples.size() - 1) / std::max<std::size_t>(count - 1, 1)];
+    };
     for (std::size_t i = 0; i < count; ++i) {
-      const auto [frequency, index] =
-          samples[i * (samples.size() - 1) / std::max<std::size_t>(count - 1, 1)];
+      const auto [frequency, index, group] = chosen(i);
       const std::complex<double> epsilon = index * index;
       const double size = std::max(std::abs(index), 1.0);
       // An error in epsilon, times this, is the relative error in the index. Weak absorption
@@ -109,13 +112,17 @@ class DispersionFitter {
       loss += std::max(index.imag(), 0.0) / size / static_cast<double>(count);
       contrast = std::max(contrast, std::abs(index - 1.0) / size);
     }
+    for (std::size_t i = 0; i < count; ++i) {
+      if (const IndexSample sample = chosen(i); sample.group)
+        add_derivatives(i, sample.index.real(), *sample.group);
+    }
     is_lossless_ = loss == 0;
     // Transparent data are good to many digits, and their dispersion needs them.
     good_enough_ = std::max(2e-6 * contrast, 1e-3 * loss);
   }
 
   [[nodiscard]] Dispersion fit(int most_poles) const {
-    const auto samples = static_cast<int>(frequencies_.size());
+    const auto samples = static_cast<int>(frequencies_.size() + 2 * smooth_frequencies_.size());
     const int supported = is_lossless_ ? samples / 2 : std::max(1, (2 * samples - 1) / 3);
     FitModel model = with_best_weights({});
     FitModel best = model;
@@ -143,6 +150,19 @@ class DispersionFitter {
   }
 
  private:
+  /// On a narrow range, a curve can pass through n to many digits and still bend the wrong way. The
+  /// targets are what group_index() gives for n^2 - 1. They count about as they do in the phase at
+  /// the edge of a few-cycle pulse, and less beside a resonance, where they are large.
+  void add_derivatives(std::size_t sample, double n, GroupIndex group) {
+    const double rise = group.value - n;  // f dn/df
+    const double weight = weights_[2 * sample] / (1 + std::abs(group.slope));
+    smooth_frequencies_.push_back(frequencies_[sample]);
+    weights_.push_back(0.15 * weight);
+    target_.push_back(weights_.back() * (n * n - 1 + 2 * n * rise));
+    weights_.push_back(0.02 * weight);
+    target_.push_back(weights_.back() * 2 * (n * group.slope + rise * rise));
+  }
+
   template <class Function>
   [[nodiscard]] FitColumn column_of(Function function) const {
     FitColumn column(weights_.size());
@@ -150,6 +170,15 @@ class DispersionFitter {
       const std::complex<double> value = function(frequencies_[i]);
       column[2 * i] = weights_[2 * i] * value.real();
       column[2 * i + 1] = weights_[2 * i + 1] * value.imag();
+    }
+    std::size_t row = 2 * frequencies_.size();
+    for (const double frequency : smooth_frequencies_) {
+      const auto [value, slope] =
+          group_index([&](double f) { return std::real(function(f)); }, frequency);
+      for (const double derivative : {value, slope}) {
+        column[row] = weights_[row] * derivative;
+        ++row;
+      }
     }
     return column;
   }
@@ -202,7 +231,7 @@ class DispersionFitter {
     const double lowest =
         is_lossless_ && is_above ? kClearance : kLowestResonance * frequencies_[0];
     const double highest =
-        is_lossless_ && !is_above ? frequencies_[0] / kClearance : kHighestResonance;
+        is_lossless_ && !is_above ? frequencies_[0] / kClearance : highest_resonance_;
     if (term.resonance != 0) term.resonance = std::clamp(term.resonance, lowest, highest);
     term.damping =
         std::clamp(term.damping, least_damping(term.resonance), is_lossless_ ? 0 : kHighestDamping);
@@ -260,10 +289,12 @@ class DispersionFitter {
     for (int step = 0, slow = 0; step < most_steps && slow < 3; ++step) {
       const std::vector<Freedom> free = freedoms(model);
       std::vector<std::vector<double>> normal(free.size(), std::vector<double>(free.size() + 1));
+      double steepest = 0;
       for (std::size_t i = 0; i < free.size(); ++i) {
         for (std::size_t j = 0; j <= i; ++j)
           normal[i][j] = normal[j][i] = dot_columns(free[i].slope, free[j].slope);
         normal[i].back() = dot_columns(free[i].slope, model.residual);
+        steepest = std::max(steepest, normal[i][i]);
       }
       for (;; caution *= 8) {
         if (free.empty() || caution > 1e3) return model;
@@ -278,7 +309,8 @@ class DispersionFitter {
         }
         FitModel trial = with_best_weights(std::move(terms));
         if (!(trial.error < model.error)) continue;
-        slow = trial.error > 0.999 * model.error ? slow + 1 : 0;
+        // On a narrow range all slopes are small, and the first steps are short from caution alone.
+        slow = trial.error > 0.999 * model.error && caution < steepest ? slow + 1 : 0;
         model = std::move(trial);
         break;
       }
@@ -311,10 +343,24 @@ class DispersionFitter {
     return families;
   }
 
+  [[nodiscard]] bool is_too_slow(const FitTerm& term) const {
+    return term.resonance == 0 && std::sqrt(term.weight) < kLowestResonance * frequencies_[0];
+  }
+
   [[nodiscard]] bool is_sound(const FitModel& model) const {
-    return std::ranges::none_of(model.terms, [&](const FitTerm& term) {
-      return term.resonance == 0 && std::sqrt(term.weight) < kLowestResonance * frequencies_[0];
-    });
+    return std::ranges::none_of(model.terms,
+                                [&](const FitTerm& term) { return is_too_slow(term); });
+  }
+
+  /// A Drude term may stand for a glass's infrared resonance, until another term takes part of its
+  /// weight and leaves it too slow. The lowest resonance that is allowed then takes its place.
+  [[nodiscard]] FitModel refined_soundly(FitModel model, int most_steps) const {
+    model = refined(std::move(model), most_steps);
+    if (is_sound(model) || (!is_lossless_ && smooth_frequencies_.empty())) return model;
+    for (FitTerm& term : model.terms) {
+      if (is_too_slow(term)) term.resonance = kLowestResonance * frequencies_[0];
+    }
+    return refined(with_best_weights(std::move(model.terms)), most_steps);
   }
 
   /// Tries the most promising term of each family. Empty if none helps.
@@ -337,11 +383,11 @@ class DispersionFitter {
         terms.push_back(term);
       }
       if (most == 0) continue;
-      FitModel trial = refined(with_best_weights(std::move(terms)), 6);
+      FitModel trial = refined_soundly(with_best_weights(std::move(terms)), 6);
       if (trial.error < best.error && is_sound(trial)) best = std::move(trial);
     }
     if (!(best.error < model.error)) return std::nullopt;
-    FitModel polished = refined(best, 60);
+    FitModel polished = refined_soundly(best, 60);
     return is_sound(polished) ? polished : best;
   }
 
@@ -372,7 +418,9 @@ class DispersionFitter {
   }
 
   double unit_;
+  double highest_resonance_;
   std::vector<double> frequencies_;
+  std::vector<double> smooth_frequencies_;  ///< those with a group index
   FitColumn weights_;
   FitColumn target_;  ///< epsilon - 1
   bool is_lossless_;
@@ -381,8 +429,9 @@ class DispersionFitter {
 
 }  // namespace
 
-Dispersion fit_dispersion(const std::vector<IndexSample>& samples, int most_poles) {
-  return DispersionFitter(samples).fit(most_poles);
+Dispersion fit_dispersion(const std::vector<IndexSample>& samples, int most_poles,
+                          double highest_resonance) {
+  return DispersionFitter(samples, highest_resonance).fit(most_poles);
 }
 
 }  // namespace escrk::solvers::maxwell

@@ -118,3 +118,46 @@ def test_a_file_is_shown_and_drawn():
     assert "Extinction coefficient" in Path("metal.svg").read_text()
     assert "400 nm to 2 um" in escrk("materials", "metal.csv", "--range", "0.5,1", status=2).stderr
     assert "did you mean 'silver'" in escrk("materials", "sliver", status=2).stderr
+
+
+HERZBERGER = """DATA:
+  - type: formula 7
+    wavelength_range: 2.4373 25
+    coefficients: 3.41983 0.159906 -0.123109 1.26878E-6 -1.95104E-9
+"""
+
+
+@pytest.mark.parametrize(
+    ("thickness", "limits", "is_poor"),
+    [(1e-3, "", True), (1e-7, "", False), (1e-3, ", range=[2.7e-6, 3.4e-6]", False)],
+)
+def test_a_fit_with_the_wrong_gvd_warns_if_the_light_goes_far(thickness, limits, is_poor):
+    """No passive poles follow this formula over its whole range."""
+    Path("si.yml").write_text(HERZBERGER)
+    changes = settings(
+        layer=f"[{{from=0, to={thickness}, material={{file='si.yml'{limits}}}}}]",
+        grid__domain="[-1e-6, 1e-3]",
+        source="[{x=-0.2e-6, pulse={wavelength=3e-6, duration=100e-15, amplitude=1}}]",
+    )
+    stderr = escrk("run", write_case(FILM), "--dry-run", *changes).stderr
+    assert "and the GVD by" in stderr and ("is too poor for" in stderr) == is_poor
+    assert "its GVD at" in escrk("materials", "si.yml").stderr
+
+
+@pytest.mark.parametrize(
+    ("medium", "layer", "words"),
+    [
+        ("material='water'", "epsilon=2.25", "poles = [] leaves them out"),
+        ("material='gold'", "epsilon=100, poles=[]", "drude = [] leaves them out"),
+        ("material='water'", "epsilon=2.25, poles=[]", None),
+        ("material='water'", "n2=1e-20", None),
+        ("n2=2.6e-20", "material='bk7'", "lacks the n2"),
+        ("chi3=1e-22", "material='bk7'", "lacks the chi3"),
+        ("chi2=1e-12", "material='bk7', n2=0", "lacks the chi2"),
+        ("n2=2.6e-20", "material='bk7', n2=0", None),
+    ],
+)
+def test_what_a_layer_may_inherit_unawares_is_told(medium, layer, words):
+    changes = settings(medium=f"{{{medium}}}", layer=f"[{{from=-0.3e-6, to=1e-7, {layer}}}]")
+    stderr = escrk("run", write_case(FILM), "--dry-run", *changes).stderr
+    assert words in stderr if words else "layer[0]" not in stderr

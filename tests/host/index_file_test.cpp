@@ -149,6 +149,29 @@ TEST(DispersionFit, KeepsAGlassLosslessAndItsPolesSoft) {
   }
 }
 
+TEST(DispersionFit, HasTheGvdOfSilicaOnANarrowRange) {
+  const std::string formula =
+      formula_file(1, "0 0.6961663 0.0684043 0.4079426 0.1162414 0.8974794 9.896161");
+  const io::IndexFormula n = *io::read_index_file(formula, "file").formula;
+  const std::string table =
+      index_rows([&](double wavelength) { return std::round(1e6 * n(wavelength)) / 1e6; });
+  // From the derivatives of Malitson's formula.
+  for (const auto& [wavelength, half_width, group_index, gvd] :
+       std::vector<std::tuple<double, double, double, double>>{{800e-9, 10e-9, 1.46714, 36.16},
+                                                               {1030e-9, 30e-9, 1.46271, 18.97},
+                                                               {1030e-9, 100e-9, 1.46271, 18.97},
+                                                               {1550e-9, 40e-9, 1.46260, -27.95}}) {
+    for (const std::string& text : {formula, table}) {
+      const solvers::maxwell::GroupIndex found =
+          material_of(text, io::Interval{wavelength - half_width, wavelength + half_width})
+              .group_index(wavelength);
+      EXPECT_NEAR(found.value, group_index, 1e-4) << wavelength;
+      EXPECT_NEAR(host::gvd_of(found, wavelength) / host::kSquareFsPerMm, gvd, 0.02 * std::abs(gvd))
+          << wavelength;
+    }
+  }
+}
+
 TEST(DispersionFit, StaysPassiveAndOwnsUpToDataThatAreNot) {
   for (const double k : {0.0, 0.05}) {
     const auto wavy = [k](double wavelength) {
