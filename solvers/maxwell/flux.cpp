@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "solvers/fourier_sums.hpp"
 #include "solvers/maxwell/dispersion.hpp"
@@ -17,7 +18,8 @@ namespace {
 class FluxMonitor final : public Monitor {
  public:
   FluxMonitor(const Discretisation& problem, const Flux& flux, double dt)
-      : flux_(flux),
+      : setup_(problem.setup),
+        flux_(flux),
         units_(problem.setup.units),
         medium_(problem.medium.at(problem.mesh.position(flux.x))),
         impedance_(units_.impedance() * std::sqrt(medium_.mu / medium_.epsilon)),
@@ -78,6 +80,8 @@ class FluxMonitor final : public Monitor {
           "the run ends before the field there has died away to {:g}% of its peak, so the spectrum "
           "is that of a wave cut short; run for longer",
           100 * kFaint));
+    } else if (const std::string line = ringing_line(); !line.empty()) {
+      warn(line);
     }
     if (first_level_ > kFaint * peak_level_) {
       warn(fmt::format(
@@ -113,6 +117,43 @@ class FluxMonitor final : public Monitor {
  private:
   static constexpr double kFaint = 1e-3;
 
+  /// A narrow line takes little energy and rings faintly, but for long, and the spectrum gets its
+  /// depth only from that. The ringing decays as exp(-pi damping t).
+  [[nodiscard]] std::string ringing_line(const Material& material, Span over) const {
+    over = {std::max(over.from, setup_.grid.left), std::min(over.to, setup_.reach())};
+    if (over.length() <= 0) return "";
+    const double duration = e_.count() * dt_;
+    const double since_pulse = std::max(quiet_steps_ * dt_, duration / 2);
+    for (const Pole& pole : material.poles) {
+      if (is_metallic(pole)) continue;
+      const double left = std::exp(-std::numbers::pi * pole.damping * since_pulse);
+      for (const double f : flux_.frequencies) {
+        // The light at a frequency further off says nothing of whether the pole was struck.
+        if (std::abs(f - pole.frequency) > std::max(0.02 * pole.frequency, 1 / duration)) continue;
+        const double depth = std::numbers::pi * f * over.length() / units_.c *
+                             std::abs(susceptibility(std::vector{pole}, f));
+        if ((depth < 1 ? depth : 1) * left <= kFaint) continue;
+        return fmt::format(
+            "the frequency {:.6g} lies on the pole at {:.6g}, which still rings at the end, so the "
+            "spectrum lacks that line or part of it; {}",
+            f, pole.frequency,
+            pole.damping > 0
+                ? fmt::format("run until t = {:.2g}, without time.until_decayed",
+                              -2 * std::log(kFaint) / (std::numbers::pi * pole.damping))
+                : "give the pole a damping");
+      }
+    }
+    return "";
+  }
+
+  [[nodiscard]] std::string ringing_line() const {
+    for (const Layer& layer : setup_.layers) {
+      if (std::string line = ringing_line(layer.material, {layer.from, layer.to}); !line.empty())
+        return line;
+    }
+    return ringing_line(setup_.medium, {setup_.grid.left, setup_.reach()});
+  }
+
   [[nodiscard]] double nonlinear_share() const {
     double chi3 = std::abs(medium_.chi3);
     for (const Pole& pole : medium_.poles) {
@@ -121,6 +162,7 @@ class FluxMonitor final : public Monitor {
     return (std::abs(medium_.chi2) + chi3 * peak_level_) * peak_level_ / medium_.epsilon;
   }
 
+  const Setup& setup_;
   const Flux& flux_;
   Units units_;
   Coefficients medium_;
@@ -138,6 +180,13 @@ class FluxMonitor final : public Monitor {
 
 std::complex<double> index_of(const Coefficients& medium, double frequency) {
   return refractive_index((medium.epsilon + susceptibility(medium.poles, frequency)) * medium.mu);
+}
+
+std::complex<double> reflection(const Coefficients& from, const Coefficients& into,
+                                double frequency) {
+  const std::complex<double> before = index_of(from, frequency) / from.mu;
+  const std::complex<double> beyond = index_of(into, frequency) / into.mu;
+  return (before - beyond) / (before + beyond);
 }
 
 Monitors flux_monitors(const Discretisation& problem, double dt) {

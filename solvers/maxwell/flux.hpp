@@ -10,6 +10,10 @@ namespace escrk::solvers::maxwell {
 /// n + ik with k >= 0, of weak fields that vary as exp(-2 pi i f t).
 std::complex<double> index_of(const Coefficients& medium, double frequency);
 
+/// Fresnel's coefficient, for E.
+std::complex<double> reflection(const Coefficients& from, const Coefficients& into,
+                                double frequency);
+
 /// One for each of setup.fluxes. Each samples E and H.
 Monitors flux_monitors(const Discretisation& problem, double dt);
 

@@ -10,7 +10,7 @@ Probes::Probes(const Discretisation& problem, double dt)
     : impedance_(problem.impedance), monitors_(flux_monitors(problem, dt)) {
   for (const Flux& flux : problem.setup.fluxes) places_.push_back(flux.x);
   for (const Probe& probe : problem.setup.probes) places_.push_back(probe.x);
-  if (problem.setup.moving_window) watch_.emplace(problem.setup);
+  if (problem.setup.moving_window) watch_.emplace(problem);
 }
 
 void Probes::place(const Mesh& mesh) {

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "solvers/features.hpp"
+#include "solvers/maxwell/dispersion.hpp"
 #include "solvers/maxwell/warnings.hpp"
 #include "solvers/maxwell/window_schedule.hpp"
 
@@ -75,6 +76,31 @@ class WindowChecks {
                     unreached - setup_.layers.begin(), front_));
   }
 
+  /// Its absorbers are not stretched, so they return the waves around a plasma's cut-off unless it
+  /// moves away from those.
+  void waiting_in_plasma() const {
+    if (setup_.absorbers.thickness) return;
+    constexpr double kDecayLengths = 6;
+    const Grid& grid = setup_.grid;
+    const double wait = origin_ > 0 ? setup_.moving_window->start : end_;
+    double needed = 0;
+    for (const double x : {grid.left + grid.dx() / 2, grid.right - grid.dx() / 2}) {
+      const Material& material = material_at(setup_, x);
+      for (const Pole& pole : material.poles) {
+        const double plasma = plasma_frequency(pole);
+        const double cut_off = plasma / std::sqrt(material.epsilon(x));
+        if (!is_metallic(pole) || pole.damping > cut_off || wait * cut_off < 1) continue;
+        needed = std::max(needed, kDecayLengths * setup_.units.c /
+                                      Discretisation::angular(plasma * std::sqrt(material.mu(x))));
+      }
+    }
+    if (needed <= static_cast<double>(setup_.absorbers.cells) * grid.dx()) return;
+    warnings_.push_back(fmt::format(
+        "the window waits with an end in a plasma, and its absorbers will return waves around the "
+        "cut-off; set grid.absorber = {:.3g} or more",
+        needed));
+  }
+
   void initial_state() const {
     const Grid& grid = setup_.grid;
     const auto reaches_ahead = [&](const Profile& f, Span over) {
@@ -127,6 +153,7 @@ void check_window(const Discretisation& problem, double dt, double end, double f
   checks.motion(fastest);
   checks.sources();
   checks.places();
+  checks.waiting_in_plasma();
   checks.initial_state();
 }
 

@@ -6,12 +6,37 @@
 #include <cmath>
 #include <utility>
 
-namespace escrk::solvers::maxwell {
+#include "solvers/maxwell/flux.hpp"
 
-WindowWatch::WindowWatch(const Setup& setup) {
-  for (const Flux& flux : setup.fluxes)
+namespace escrk::solvers::maxwell {
+namespace {
+
+/// That of a pulse or of a flux, or else of a wave that the grid resolves well.
+double typical_frequency(const Setup& setup) {
+  for (const Source& source : setup.sources) {
+    if (source.pulse) return source.pulse->frequency;
+  }
+  if (setup.fluxes.empty()) return setup.units.c / (40 * setup.grid.dx());
+  const auto [lowest, highest] = std::ranges::minmax(setup.fluxes[0].frequencies);
+  return (lowest + highest) / 2;
+}
+
+}  // namespace
+
+WindowWatch::WindowWatch(const Discretisation& problem) : setup_(problem.setup) {
+  const double frequency = typical_frequency(setup_);
+  constexpr double kBeside = 1e-3;  // cells
+  double strongest = 0;
+  for (const double face : problem.medium.faces()) {
+    const double size = std::abs(reflection(problem.medium.at(face + kBeside),
+                                            problem.medium.at(face - kBeside), frequency));
+    if (!(size > strongest / 2)) continue;
+    faces_.push_back({problem.mesh.x(face), size});
+    strongest = std::max(strongest, size);
+  }
+  for (const Flux& flux : setup_.fluxes)
     places_.push_back({fmt::format("flux \"{}\"", flux.name), flux.x, true});
-  for (const Probe& probe : setup.probes)
+  for (const Probe& probe : setup_.probes)
     places_.push_back({fmt::format("probe \"{}\"", probe.name), probe.x, false});
 }
 
@@ -24,10 +49,22 @@ void WindowWatch::move_to(const Mesh& window) {
     if (before == Side::ahead && side == Side::inside) place.opening_steps = kOpeningSteps;
     if (before == Side::inside && side == Side::behind) place.at_exit = place.envelope;
   }
+
+  // A spectrum lacks an echo however late that is. A probe lacks one that would come before the
+  // end, at about the window's speed.
+  const double back = window.x(static_cast<double>(window.pad));
+  const double way_left = setup_.reach() - setup_.grid.right - (back - setup_.grid.left);
+  for (Place& place : places_) {
+    const auto ahead = std::ranges::lower_bound(faces_, std::min(back, place.x), {}, &Face::x);
+    if (ahead == faces_.begin()) continue;
+    const Face& face = ahead[-1];
+    const bool matters = place.is_flux || (back - face.x) + (place.x - face.x) < way_left;
+    place.mirror = matters ? face.reflection : 0;
+  }
 }
 
 /// In a wave that travels right, e and h have opposite signs. One that travels left, such as a
-/// reflection, is meant to leave.
+/// reflection, is meant to leave, unless it would have come to a flux or a probe.
 void WindowWatch::sample_back(double e, double h) {
   const double amplitude = std::min(std::abs(e), std::abs(h));
   if (e * h < 0) {
@@ -35,8 +72,9 @@ void WindowWatch::sample_back(double e, double h) {
     return;
   }
   for (Place& place : places_) {
-    if (!place.is_flux) break;
-    if (place.side == Side::behind) place.missed = std::max(place.missed, amplitude);
+    place.echo = std::max(place.echo, place.mirror * amplitude);
+    if (place.is_flux && place.side == Side::behind)
+      place.missed = std::max(place.missed, amplitude);
   }
 }
 
@@ -79,6 +117,9 @@ void WindowWatch::report(double field, std::vector<std::string>& warnings) {
     warn_if(place.missed, kFaintBehind,
             " has left the window, and so misses a reflection that now travels towards it; its "
             "backward and net spectra lack that");
+    warn_if(place.echo, kFaintBehind,
+            " misses an echo: a reflection leaves the window, and a face behind would have sent it "
+            "forward again; for a slab's fringes, use the whole domain");
   }
 }
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "solvers/maxwell/mesh.hpp"
+#include "solvers/maxwell/discretisation.hpp"
 
 namespace escrk::solvers::maxwell {
 
@@ -12,7 +12,7 @@ namespace escrk::solvers::maxwell {
 /// it last reported, so a checkpoint needs nothing of it.
 class WindowWatch {
  public:
-  explicit WindowWatch(const Setup& setup);
+  explicit WindowWatch(const Discretisation& problem);
 
   /// Call it for the first place of the window too.
   void move_to(const Mesh& window);
@@ -37,8 +37,16 @@ class WindowWatch {
     double at_entry = 0;
     double at_exit = 0;
     double missed = 0;  ///< the largest wave that has gone towards it since it was left behind
+    double mirror = 0;  ///< the share of a wave that a face behind the window would return to it
+    double echo = 0;    ///< the largest wave that it has lost that way
+  };
+  struct Face {
+    double x;
+    double reflection;  ///< of E, in size
   };
 
+  const Setup& setup_;
+  std::vector<Face> faces_;  ///< ascending, without those that are weak beside an earlier one
   std::vector<Place> places_;
   // The largest amplitudes at the ends.
   double at_front_ = 0;

@@ -157,3 +157,40 @@ def test_a_running_job_shows_its_spectrum_and_a_kill_loses_nothing():
     seldom = settings(output__checkpoint_seconds=600)
     assert report("resume", "case.h5", *CPU, *seldom)["steps_taken"] > 0
     assert_same_bits("case.h5", "whole.h5")
+
+
+@pytest.mark.parametrize(("order", "is_wrong"), [(4, True), (8, False)])
+def test_the_phase_error_across_a_thick_slab_is_told(order, is_wrong):
+    """At 12 cells per wavelength, which suits a thin one."""
+    thick = settings(
+        grid__domain="[-3, 24]",
+        grid__cells=600,
+        grid__order=order,
+        layer="[{from=0, to=22, epsilon=2.25}]",
+        time="{end=1000, until_decayed=1e-9}",
+        probe="[]",
+        flux="[{name='front', x=-1.2, frequencies={from=1.2, to=1.25, count=41}},"
+        "{name='behind', x=23, frequencies={from=1.2, to=1.25, count=41}}]",
+    )
+    stderr = escrk("run", write_case(SLAB), *CPU, *thick).stderr
+    found = contents("case.h5")
+    airy = 1 / (1 + (1.25 / 3 * np.sin(2 * np.pi * found["flux/front/frequency"] * 33)) ** 2)
+    error = abs(found["flux/behind/net"] / found["flux/front/forward"] - airy).max()
+    assert (error > 0.01) == is_wrong == ("warning" in stderr)
+    if is_wrong:
+        assert float(stderr.split("off by about ")[1].split()[0]) == pytest.approx(error, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("pole", "is_missed"),
+    [
+        ("strength=1e-7, frequency=1, damping=1e-6", True),
+        ("strength=1e-9, frequency=1", True),
+        ("strength=1e-7, frequency=1.025, damping=1e-6", False),
+        ("strength=0.02, frequency=1, damping=0.2", False),
+    ],
+)
+def test_a_line_that_still_rings_is_told(pole, is_missed):
+    layer = settings(layer=f"[{{from=0, to=1, poles=[{{{pole}}}]}}]", time__until_decayed=1e-8)
+    stderr = escrk("run", write_case(SLAB), *CPU, *layer).stderr
+    assert ("still rings" in stderr) == is_missed

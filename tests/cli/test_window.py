@@ -171,6 +171,28 @@ def test_the_step_limit_covers_the_media_ahead(faster):
             },
             "misses a reflection",
         ),
+        (
+            {
+                "layer": "[{from=20, to=20.2, epsilon=2.26}]",
+                "flux": "[{name='f', x=5, frequencies=[0.6]}]",
+            },
+            "the reflection from x = 20 comes back after",
+        ),
+        (
+            {"layer": "[{from=10, to=14, mu=0.5, epsilon=4.5}]", "probe": "[{name='p', x=20}]"},
+            'probe "p" misses an echo',
+        ),
+        (
+            {
+                "layer": "[{from=10, to=14, mu=0.5, epsilon=4.5}]",
+                "flux": "[{name='f', x=33, frequencies=[0.6]}]",
+            },
+            'flux "f" misses an echo',
+        ),
+        (
+            {"layer": "[{from=5, to=1000, drude=[{frequency=0.05}]}]", "window__start": 40},
+            "waits with an end in a plasma",
+        ),
         ({"probe": "[{name='p', x=50}]"}, 'probe "p" records nothing'),
         ({"layer": "[{from=50, to=51, epsilon=4}]"}, "layer[0] is not reached"),
         ({"source": f"[{{x=20, current={PULSE.format(10)}}}]"}, "emits before the window"),
@@ -186,10 +208,40 @@ def test_what_the_window_misses_is_said(values, words):
     assert words in run(PLAIN, *settings(**values))[1]
 
 
+@pytest.mark.parametrize(("left", "is_lost"), [(-6, True), (-30, False)])
+def test_a_weak_harmonic_that_walks_off_is_told(left, is_lost):
+    """The group indices are 1.80 and 2.13, so the harmonic falls 11 behind."""
+    case = f"""
+    problem = "maxwell"
+    units = "natural"
+    grid = {{ domain = [{left}, 6], cells = {16 * (6 - left)}, order = 8, boundary = "absorbing" }}
+    window = {{ speed = "1/1.8", start = 10 }}
+    medium = {{ epsilon = 2, poles = [{{ strength = 1, frequency = 1.9 }}] }}
+    layer = [{{ from = 1, to = 1.5, chi2 = 0.01 }}]
+    source = [{{ x = 0, direction = "right", pulse = {{ wavelength = 2, duration = 3, amplitude = 1 }} }}]
+    flux = [{{ name = "f", x = 60, frequencies = [0.5, 1] }}]
+    time.end = 170
+    """
+    ours, warnings = run(case)
+    assert ("frequency 1 walks off the back" in warnings) == is_lost
+    wide = settings(grid__domain="[-6, 62]", grid__cells=16 * 68)
+    whole, _ = run(case.replace("window =", "# "), *wide, name="whole")
+    share = ours["flux/f/forward"][1] / whole["flux/f/forward"][1]
+    assert share < 0.1 if is_lost else share == pytest.approx(1, abs=0.02)
+
+
+def test_a_reflection_that_comes_back_in_time_is_not_missed():
+    values = {
+        "layer": "[{from=6, to=6.2, epsilon=2.26}]",
+        "flux": "[{name='f', x=5, frequencies=[0.6]}]",
+    }
+    assert not run(PLAIN, *settings(**values))[1]
+
+
 def test_waves_that_travel_left_leave_without_a_warning():
     values = {
         "layer": "[{from=10, to=1000, mu=0.5, epsilon=4.5}]",
-        "source": f"[{{x=20, current={PULSE.format(30)}}}]",
+        "source": f"[{{x=8, current={PULSE.format(12)}}}]",
         "probe": "[{name='p', x=30}]",
         "flux": "[{name='f', x=30, frequencies=[0.6]}]",
     }
