@@ -161,6 +161,8 @@ Json Structure::geometry() const {
   if (line_) {
     for (const auto& layer : line_->layers)
       bodies.push_back({{"from", layer.from}, {"to", layer.to}});
+    if (const auto& window = line_->moving_window)
+      json["window"] = {{"speed", window->speed}, {"start", window->start}};
   } else {
     for (const auto& object : space_->objects) bodies.push_back(outline_of(object.shape, grids_));
   }

@@ -121,3 +121,46 @@ def test_a_pulse_in_a_moving_window_is_drawn_where_it_is(end, follows_window):
     peak = np.average(corners[-1, 1:, 0], weights=last)
     assert peak == pytest.approx(0 if follows_window else end, abs=0.1)
     escrk("plot", "case.h5", "-o", "case.gif")
+
+
+def test_a_gliding_pulse_has_a_straight_map_and_a_spectrum_without_a_floor():
+    """The window jumps, and leaves the probe in a faint wave that follows the pulse."""
+    case = """
+    problem = "maxwell"
+    units = "natural"
+    grid = { domain = [-12, 6], cells = 720, order = 6, boundary = "absorbing" }
+    initial = { E = "(exp(-x^2) + 1e-3*exp(-((x + 8)/3)^2)) * cos(8*x)", direction = "right" }
+    window = { speed = 1, start = 0.3 }
+    probe = [{ name = "p", x = 20 }]
+    time = { end = 100, dt = 0.02 }
+    """
+    escrk("run", write_case(case.replace("1e-3*exp(-((x + 8)/3)^2)", "0")))
+    mesh = panel("map").collections[0]
+    corners = mesh.get_coordinates()
+    sizes = mesh.get_array().reshape(len(corners) - 1, -1)[2::2]
+    centres = np.average(corners[2::2, 1:, 0], weights=sizes**2, axis=1)
+    assert np.asarray(centres) == pytest.approx(0.3, abs=0.025)
+
+    escrk("run", write_case(case), "--force", *settings(time__end=40))
+    frequency, amplitude = curves(panel("spectrum"))["p"]
+    assert amplitude.max() == pytest.approx(np.sqrt(np.pi) / 2, rel=0.01)
+    assert frequency[-1] < 4
+
+
+@pytest.mark.parametrize("snapshots", [11, 301])
+def test_the_residue_of_a_pulse_is_not_shown_for_the_pulse(snapshots):
+    escrk("run", write_case(SLAB), *settings(time__end=600, output__snapshots=snapshots))
+    for kind in ("fields", "pulse", "map"):
+        assert any("residue" in text.get_text() for text in panel(kind).texts) == (snapshots == 11)
+    assert panel("map").get_ylim()[0] == 0
+
+
+def test_the_spectrum_of_a_field_is_that_of_the_pulse_before_it_leaves():
+    escrk("run", write_case(CHIRPED), *settings(probe="[]", time__end=400e-15))
+    axes = panel("spectrum")
+    assert axes.get_ylabel() == "|Fourier transform| [V]"
+    per_micrometre, amplitude = axes.lines[-1].get_data()
+    width, chirp = 15e-15, 2 * np.pi * 1e27
+    peak = 376.73 / 4 * 299792458 * np.sqrt(np.pi / abs(width**-2 + 1j * chirp))
+    assert amplitude.max() == pytest.approx(peak, rel=0.02)
+    assert per_micrometre[amplitude.argmax()] == pytest.approx(375 / 299.79, rel=0.02)

@@ -63,6 +63,12 @@ class Output:
     def origin(self, row: int) -> float:
         return 0.0 if self.origins is None else float(self.origins[row])
 
+    def lag(self, row: int) -> float:
+        """How far a window, which moves in jumps, is behind one that would glide."""
+        if not (window := self.geometry.get("window")):
+            return 0.0
+        return float(window["speed"] * max(self.time[row] - window["start"], 0) - self.origin(row))
+
     def places(self, row: int, part: slice) -> Any:
         return self.x[part] + self.origin(row)
 
@@ -90,6 +96,37 @@ class Output:
         rows = every(self.rows, CURVE_POINTS)
         sizes = np.abs(self.contents["energy"][rows])
         return [int(i) * rows.step for i in np.flatnonzero(sizes >= share * sizes.max())]
+
+    def last_whole_row(self) -> int:
+        """The last snapshot with much of the energy, and if possible no field at the two ends."""
+        fullest = self.full_rows(0.9)
+        rows = [row for row in reversed(self.full_rows(0.3)) if row >= fullest[0]]
+        for row in rows[every(len(rows), 100)]:
+            sizes = np.abs(self.profile(row, every(len(self.x), CURVE_POINTS)))
+            margin = len(sizes) // 100 + 1
+            if max(sizes[:margin].max(), sizes[-margin:].max()) < 0.03 * sizes.max():
+                return row
+        return fullest[-1]
+
+    def say_if_missed(self, axes: Axes) -> None:
+        """If the light came and went between two snapshots."""
+        if self.problem != "maxwell" or "supplied" not in self.contents.groups["/"]:
+            return
+        rows = every(self.rows, CURVE_POINTS)
+        supplied = self.contents["supplied"][rows]
+        is_lit = (supplied > 0.01 * supplied.max()) & (supplied < 0.99 * supplied.max())
+        if is_lit.any() or self.contents["energy"][rows].max() >= 0.01 * supplied.max():
+            return
+        axes.text(
+            0.5,
+            0.5,
+            "No snapshot holds the pulse: this is its residue.\n"
+            "Raise output.snapshots, or lower time.end.",
+            ha="center",
+            va="center",
+            transform=axes.transAxes,
+            bbox={"facecolor": "white", "edgecolor": "C3"},
+        )
 
     def instant(self, row: int) -> str:
         return f"t = {self.time_scale.text(self.time[row])}"

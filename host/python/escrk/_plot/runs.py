@@ -82,22 +82,12 @@ def profiles(run: Output, axes: Axes) -> None:
     axes.set(xlabel=x_scale.label("x"), ylabel=scale.label(run.profile_name), title="Field")
     legend(axes)
     run.draw_layers(axes, x_scale)
-
-
-def last_whole_row(run: Output) -> int:
-    """The last snapshot that has much of the energy, and if possible no field at the two ends."""
-    rows = run.full_rows(0.3)[::-1]
-    for row in rows[every(len(rows), 100)]:
-        sizes = np.abs(run.profile(row, every(len(run.x), CURVE_POINTS)))
-        margin = len(sizes) // 100 + 1
-        if max(sizes[:margin].max(), sizes[-margin:].max()) < 0.03 * sizes.max():
-            return row
-    return rows[0]
+    run.say_if_missed(axes)
 
 
 def pulse(run: Output, axes: Axes) -> None:
     """The strongest one."""
-    row = last_whole_row(run)
+    row = run.last_whole_row()
     points = len(run.x)
     coarse = every(points, PULSE_POINTS)
     peak = int(np.argmax(np.abs(run.profile(row, coarse)))) * coarse.step
@@ -118,6 +108,7 @@ def pulse(run: Output, axes: Axes) -> None:
         xlabel=x_scale.label("x"), ylabel=scale.label("E"), title=f"Pulse at {run.instant(row)}"
     )
     run.draw_layers(axes, x_scale)
+    run.say_if_missed(axes)
 
 
 def histories(run: Output, axes: Axes) -> None:
@@ -141,8 +132,10 @@ def space_time(run: Output, axes: Axes) -> None:
     scale = scale_for(run.fields[0].units, sizes.max())
     axes.grid(visible=False)
     # Each snapshot is a strip of its own, since a window moves between them.
-    strips = np.repeat(edges(run.time[rows]), 2)[1:-1, None]
-    places = edges(x) + np.repeat(0 * origins if follows_window else origins, 2)[:, None]
+    times = run.time[rows]
+    strips = np.repeat(edges(times).clip(times[0], times[-1]), 2)[1:-1, None]
+    shifts = [-run.lag(row) for row in range(run.rows)[rows]] if follows_window else origins
+    places = edges(x) + np.repeat(shifts, 2)[:, None]
     mesh = axes.pcolormesh(
         x_scale(places),
         run.time_scale(np.broadcast_to(strips, places.shape)),
@@ -157,8 +150,11 @@ def space_time(run: Output, axes: Axes) -> None:
         ylabel=run.time_scale.label("t"),
         title="Space and time",
     )
-    if not follows_window:
+    if follows_window:
+        axes.set_xlim(x_scale(places[:, 0].max()), x_scale(places[:, -1].min()))
+    else:
         run.draw_layers(axes, x_scale, shaded=False)
+    run.say_if_missed(axes)
 
 
 def energy(run: Output, axes: Axes) -> None:

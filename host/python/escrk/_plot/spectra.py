@@ -24,14 +24,44 @@ Curve = tuple[str, Any, float]  # a name, values and their spacing
 SPECTROGRAM_DECIBELS = 60
 
 
+def times(units: str, other: str) -> str:
+    """Such as "V s/m" for V/m times s, and "V" for V/m times m."""
+    above, _, below = units.partition("/")
+    if below == other:
+        return above
+    product = " ".join(one for one in (above, other) if one != "1") or "1"
+    return f"{product}/{below}" if below else product
+
+
 def per(units: str) -> str:
     return {"1": "1", "s": "Hz"}.get(units, f"1/{units}")
 
 
+def fade(rest: Any) -> Any:
+    """From 0 at 0 to 1 at 1, very smoothly."""
+    return np.sin(np.pi / 2 * np.sin(np.pi / 2 * rest) ** 2) ** 2
+
+
 def faded(values: Any) -> Any:
     """Over its last tenth. A series that is cut short would have a tail at all frequencies."""
-    rest = np.linspace(10, 0, len(values)).clip(max=1)
-    return values * np.sin(np.pi / 2 * np.sin(np.pi / 2 * rest) ** 2) ** 2
+    return values * fade(np.linspace(10, 0, len(values)).clip(max=1))
+
+
+def with_soft_cuts(values: Any) -> Any:
+    """A probe reads zero outside a window, and those steps would give its spectrum a floor.
+
+    So it is faded in and out, but only where the field is under 1% of its peak.
+    """
+    inside = np.flatnonzero(values)
+    if len(inside) == 0:
+        return values
+    soft = np.array(values, dtype=float)
+    stay = soft[inside[0] : inside[-1] + 1]
+    for towards_cut in (stay, stay[::-1]):
+        last_loud = np.flatnonzero(np.abs(towards_cut) > 0.01 * np.abs(stay).max())[-1]
+        tail = towards_cut[(last_loud + len(stay)) // 2 + 1 :]
+        tail *= fade(np.linspace(1, 0, len(tail)))
+    return soft
 
 
 def transform(values: Any, spacing: float) -> tuple[Any, Any]:
@@ -63,10 +93,9 @@ def draw(axes: Axes, curves: list[Curve], field: Array, along: Array) -> None:
         axes.margins(x=0)
         if field.name.startswith("E"):
             mark_wavelengths(axes, scale)
-    units = " ".join(one for one in (field.units, along.units) if one != "1")
     axes.set(
         xlabel=scale.label("frequency" if in_time else "1/wavelength"),
-        ylabel=label("|Fourier transform|", units or "1"),
+        ylabel=label("|Fourier transform|", times(field.units, along.units)),
         title="Spectrum",
     )
     legend(axes)
@@ -78,7 +107,8 @@ def of_probes(run: Output, axes: Axes) -> None:
         signal = signal_of(probe)
         part = every(len(signal), SPECTRUM_POINTS)
         if len(probe["t"]) > 1:
-            curves.append((name, signal[part], probe["t"][1] * part.step))
+            values = signal[part] if run.origins is None else with_soft_cuts(signal[part])
+            curves.append((name, values, probe["t"][1] * part.step))
     first = next(iter(run.probes.values()))
     draw(axes, curves, signal_of(first), first["t"])
 
@@ -92,8 +122,10 @@ def of_fields(run: Output, axes: Axes) -> None:
         return
     part = every(len(run.x), SPECTRUM_POINTS)
     spacing = (run.x[1] - run.x[0]) * part.step
-    curves = [(run.instant(row), run.wave(row, part), spacing) for row in sorted({0, run.rows - 1})]
+    last = run.last_whole_row() if run.problem == "maxwell" else run.rows - 1
+    curves = [(run.instant(row), run.wave(row, part), spacing) for row in sorted({0, last})]
     draw(axes, curves, run.fields[0], run.x)
+    run.say_if_missed(axes)
 
 
 def gate_width(values: Any) -> float:
