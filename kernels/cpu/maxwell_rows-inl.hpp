@@ -157,7 +157,7 @@ class RowSite {
         open_(tile.open + (kOpen ? sweep.row : 0)),
         quadratic_(tile.quadratic + (kRare ? sweep.row : 0)),
         oscillators_(tile.oscillators + (kGraded ? sweep.row : 0)) {
-    load_window(0, kBehind);
+    load_neighbours(0, kBehind);
   }
 
   /// Takes one group of rows through the stage.
@@ -165,12 +165,12 @@ class RowSite {
     ESCRK_UNROLL
     for (int row = 0; row < kGroupRows; row += kRows) {
       row_ = row;
-      load_window(kBehind, kBehind + kRows);
+      load_neighbours(kBehind, kBehind + kRows);
       find_slopes<Order, Terms>(*this);
       ESCRK_UNROLL
-      for (int i = 0; kHoldsWindow && i < kBehind; ++i) {
-        window_.first[i].raw = window_.first[i + kRows].raw;
-        window_.second[i].raw = window_.second[i + kRows].raw;
+      for (int i = 0; kHoldsNeighbours && i < kBehind; ++i) {
+        neighbours_.first[i].raw = neighbours_.first[i + kRows].raw;
+        neighbours_.second[i].raw = neighbours_.second[i + kRows].raw;
       }
     }
     move_on(in_, kGroupRows);
@@ -189,12 +189,13 @@ class RowSite {
   [[nodiscard]] HWY_INLINE const Pair<V>* place() const { return in_; }
 
   [[nodiscard]] HWY_INLINE Value at(maxwell::Field field, int offset) const {
-    if constexpr (!kHoldsWindow) return Access::load(in_ + row_ + offset, static_cast<int>(field));
+    if constexpr (!kHoldsNeighbours)
+      return Access::load(in_ + row_ + offset, static_cast<int>(field));
     Value values;
     ESCRK_UNROLL
     for (int r = 0; r < kRows; ++r) {
-      values[r].raw = field == maxwell::Field::e ? window_.first[r + offset + kRadius - 1].raw
-                                                 : window_.second[r + offset + kRadius].raw;
+      values[r].raw = field == maxwell::Field::e ? neighbours_.first[r + offset + kRadius - 1].raw
+                                                 : neighbours_.second[r + offset + kRadius].raw;
     }
     return values;
   }
@@ -226,14 +227,14 @@ class RowSite {
  private:
   /// The rows that the stencil covers stay in registers if there is room: that gains 15%.
   static constexpr int kBehind = 2 * kRadius - 1;
-  static constexpr bool kHoldsWindow = !kPoles && 2 * (kBehind + kRows) + 8 <= kVectorRegisters;
+  static constexpr bool kHoldsNeighbours = !kPoles && 2 * (kBehind + kRows) + 8 <= kVectorRegisters;
 
-  HWY_INLINE void load_window(int first, int last) {
+  HWY_INLINE void load_neighbours(int first, int last) {
     ESCRK_UNROLL
     for (int i = first; i < last; ++i) {
-      if constexpr (kHoldsWindow) {
-        window_.first[i].raw = in_[row_ + i - kRadius + 1].first.raw;
-        window_.second[i].raw = in_[row_ + i - kRadius].second.raw;
+      if constexpr (kHoldsNeighbours) {
+        neighbours_.first[i].raw = in_[row_ + i - kRadius + 1].first.raw;
+        neighbours_.second[i].raw = in_[row_ + i - kRadius].second.raw;
       }
     }
   }
@@ -264,7 +265,7 @@ class RowSite {
   const OpenRow<V>* open_;
   const V* quadratic_;
   const Oscillator<V>* oscillators_;
-  Pair<Bundle<V, kBehind + kRows>> window_;
+  Pair<Bundle<V, kBehind + kRows>> neighbours_;
 };
 
 template <class Real, int Order, maxwell::Terms Terms, class Shape>

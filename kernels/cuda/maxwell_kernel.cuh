@@ -1,12 +1,12 @@
-// The fused Maxwell step. A block loads a window of consecutive cells, takes it through several
-// whole steps, and stores the middle, which the window's ends have not spoilt. Each thread keeps a
+// The fused Maxwell step. A block loads a segment of consecutive cells, takes it through several
+// whole steps, and stores the middle, which the segment's ends have not spoilt. Each thread keeps a
 // few consecutive cells in registers, and trades only its outermost values.
 #pragma once
 
 #include <type_traits>
 
+#include "kernels/cuda/segment.cuh"
 #include "kernels/cuda/stage_patterns.cuh"
-#include "kernels/cuda/window.cuh"
 #include "kernels/maxwell/model.hpp"
 
 namespace escrk::kernels::cuda {
@@ -56,12 +56,12 @@ class ThreadSite {
   static constexpr bool kOpen = maxwell::has(Terms, maxwell::kOpen);
   static constexpr bool kPoles = maxwell::has(Terms, maxwell::kPoles);
   static constexpr bool kRare = maxwell::has(Terms, maxwell::kRare);
-  using Cells = Window<Real, kCells, kRadius, Pattern::kInRegisters ? kTuning.threads : 0>;
+  using Cells = Segment<Real, kCells, kRadius, Pattern::kInRegisters ? kTuning.threads : 0>;
 
  public:
   using Value = typename Cells::Value;
 
-  /// After the window's, shared memory holds Values for each thread: the slots of (e, h), and then
+  /// After the segment's, shared memory holds Values for each thread: the slots of (e, h), and then
   /// for each pole its coefficients, its start, its input and its slots.
   static std::size_t shared_bytes(const Model<Real>& model, int threads) {
     const int values = Pattern::kInRegisters ? 0 : first_of_pole(model, kPoles ? model.poles : 0);
@@ -136,12 +136,12 @@ class ThreadSite {
       : model_(model),
         visit_(visit),
         compact_(compact),
-        window_(static_cast<Real*>(dynamic_shared_memory()), first, last, halo),
+        segment_(static_cast<Real*>(dynamic_shared_memory()), first, last, halo),
         shared_{static_cast<Real*>(dynamic_shared_memory()) + Cells::size(Cells::threads()) +
                 Cells::thread()} {
     if constexpr (kPoles) poles_ = model.needs(first - halo, last + halo).poles;
     if constexpr (kOpen) {
-      const Index cell = window_.cell();
+      const Index cell = segment_.cell();
       const Index own_first = greater(cell, first);
       const Index own_last = lesser(cell + kCells, last);
       taps_ = {model.taps.seek(cell), model.taps.seek(cell + kCells)};
@@ -169,7 +169,7 @@ class ThreadSite {
   ESCRK_ON_GPU void stage(int i) {
     stage_ = i;
     if constexpr (kOpen) sample(model_.meters, meters_, visit_.meter_row(model_, step_, i));
-    around_ = window_.trade(input_);
+    around_ = segment_.trade(input_);
     find_slopes<Order, Terms>(*this);
     if constexpr (Pattern::kInRegisters) {
       input_ = next_input<Shape>(compact_.stages[i], start_, slope_, registers_);
@@ -208,7 +208,7 @@ class ThreadSite {
       if (kRare && tap.field != field) continue;
       const Real current = tap.weight * visit_.currents_at(model_, step_, stage_)[tap.source];
       ESCRK_UNROLL
-      for (int c = 0; c < kCells; ++c) sum[c] += tap.cell == window_.cell() + c ? current : 0;
+      for (int c = 0; c < kCells; ++c) sum[c] += tap.cell == segment_.cell() + c ? current : 0;
     }
     return sum;
   }
@@ -221,28 +221,28 @@ class ThreadSite {
 
   [[nodiscard]] ESCRK_ON_GPU Pair<Value> load_pair(int pair) const {
     const Real* first = visit_.in + model_.pitch * 2 * pair;
-    return window_.load(ReadOnly<Real>{first}, ReadOnly<Real>{first + model_.pitch});
+    return segment_.load(ReadOnly<Real>{first}, ReadOnly<Real>{first + model_.pitch});
   }
   ESCRK_ON_GPU void store_pair(int pair, const Pair<Value>& values) const {
     Real* first = visit_.out + model_.pitch * 2 * pair;
-    window_.store(values, first, first + model_.pitch);
+    segment_.store(values, first, first + model_.pitch);
   }
   template <class Source>
   [[nodiscard]] ESCRK_ON_GPU Value load_one(const Source& source) const {
-    return window_.load(source, maxwell::Coefficient<Real>{}).first;
+    return segment_.load(source, maxwell::Coefficient<Real>{}).first;
   }
   [[nodiscard]] ESCRK_ON_GPU bool heats() const { return model_.has_heat && poles_ > 0; }
 
   ESCRK_ON_GPU void load() {
     start_ = input_ = load_pair(0);
     if constexpr (kOpen) {
-      dielectric_ = window_.load(model_.electric, model_.kerr);
+      dielectric_ = segment_.load(model_.electric, model_.kerr);
       inverse_mu_ = load_one(model_.inverse_mu);
       if constexpr (kRare) quadratic_ = load_one(model_.quadratic);
-      loss_ = window_.load(maxwell::LossRates<Real>{model_, Field::e},
-                           maxwell::LossRates<Real>{model_, Field::h});
+      loss_ = segment_.load(maxwell::LossRates<Real>{model_, Field::e},
+                            maxwell::LossRates<Real>{model_, Field::h});
     } else {
-      const Index any = window_.cell() - Cells::thread() * kCells;
+      const Index any = segment_.cell() - Cells::thread() * kCells;
       dielectric_ = {constant(Value{}, model_.electric[any]), constant(Value{}, model_.kerr[any])};
     }
     if constexpr (kPoles) {
@@ -263,7 +263,7 @@ class ThreadSite {
     if constexpr (kPoles) {
       for (Pole pole = first_pole(); pole.exists(); pole.next())
         store_pair(1 + pole.index, pole.pairs().load(Pole::kStart));
-      if (heats()) window_.store({heat_, heat_}, visit_.out + model_.heat_offset(), nullptr);
+      if (heats()) segment_.store({heat_, heat_}, visit_.out + model_.heat_offset(), nullptr);
     }
   }
 
@@ -280,7 +280,7 @@ class ThreadSite {
       Pair<Real> value{input_.first[0], input_.second[0]};
       ESCRK_UNROLL
       for (int c = 1; c < kCells; ++c) {
-        const bool is_here = point.cell == window_.cell() + c;
+        const bool is_here = point.cell == segment_.cell() + c;
         value = {is_here ? input_.first[c] : value.first,
                  is_here ? input_.second[c] : value.second};
       }
@@ -292,7 +292,7 @@ class ThreadSite {
   const Model<Real>& model_;
   const Visit<Real>& visit_;
   const CompactStages<Real>& compact_;
-  Cells window_;
+  Cells segment_;
   Shared shared_;
   int poles_ = 0;
   Pair<int> taps_{};  ///< this thread's range in the model's list

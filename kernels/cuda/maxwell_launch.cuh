@@ -14,7 +14,7 @@ template <class Real>
 struct FusedKernel {
   void (*function)(Model<Real>, Visit<Real>, CompactStages<Real>, Tiling);
   int threads;
-  int window;  ///< in cells
+  int segment;  ///< in cells
   std::size_t shared_bytes;
 };
 
@@ -46,21 +46,21 @@ class FusedLaunch {
     // Halos may add 15% to the work. A grid that keeps every multiprocessor busy takes half as
     // many steps per launch, which is enough to hide memory; a small one wants few launches.
     constexpr double kRedundancy = 0.15;
-    const auto affordable = static_cast<int>(window() * kRedundancy / (1 + kRedundancy) / 2);
+    const auto affordable = static_cast<int>(segment() * kRedundancy / (1 + kRedundancy) / 2);
     while (steps_ < maxwell::kMaxVisitSteps && model.reach(steps_ + 1) <= affordable) ++steps_;
     constexpr Index kBusyBlocks = 8;
-    if (model.cells >= kBusyBlocks * window() * attribute(cudaDevAttrMultiProcessorCount)) {
+    if (model.cells >= kBusyBlocks * segment() * attribute(cudaDevAttrMultiProcessorCount)) {
       steps_ = (steps_ + 1) / 2;
     }
   }
 
-  /// False if so many poles and slopes leave no room for a useful window.
-  [[nodiscard]] bool fits() const { return window() >= 3 * model_.reach(1); }
+  /// False if so many poles and slopes leave no room for a useful segment.
+  [[nodiscard]] bool fits() const { return segment() >= 3 * model_.reach(1); }
   [[nodiscard]] int steps() const { return steps_; }
 
   void operator()(const Visit<Real>& visit) const {
     const int halo = model_.reach(visit.steps);
-    Tiling tiling{halo, (plain_ ? plain_ : full_)->window - 2 * halo, 1, plain_ && full_};
+    Tiling tiling{halo, (plain_ ? plain_ : full_)->segment - 2 * halo, 1, plain_ && full_};
     const Index tiles = divide_up(visit.last - visit.first, tiling.tile_cells);
     const auto start = [&](const FusedKernel<Real>& kernel) {
       launch(kernel.function, {tiles * tiling.parts, kernel.threads, kernel.shared_bytes}, model_,
@@ -68,14 +68,14 @@ class FusedLaunch {
     };
     if (plain_) start(*plain_);
     if (!full_) return;
-    tiling.parts = static_cast<int>(divide_up(tiling.tile_cells, full_->window - 2 * halo));
+    tiling.parts = static_cast<int>(divide_up(tiling.tile_cells, full_->segment - 2 * halo));
     start(*full_);
   }
 
  private:
   /// The narrower of the two.
-  [[nodiscard]] int window() const {
-    return std::min(plain_ ? plain_->window : INT32_MAX, full_ ? full_->window : INT32_MAX);
+  [[nodiscard]] int segment() const {
+    return std::min(plain_ ? plain_->segment : INT32_MAX, full_ ? full_->segment : INT32_MAX);
   }
 
   Model<Real> model_;

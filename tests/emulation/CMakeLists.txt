@@ -57,12 +57,12 @@ function(check_kernel name header right wrong symptom)
   set_tests_properties(emulated.${name} PROPERTIES PASS_REGULAR_EXPRESSION "${symptom}")
 endfunction()
 
-check_kernel(passes_the_true_kernel window.cuh "__syncthreads()" "__syncthreads()" "all cells are right")
-check_kernel(catches_a_dropped_barrier window.cuh
+check_kernel(passes_the_true_kernel segment.cuh "__syncthreads()" "__syncthreads()" "all cells are right")
+check_kernel(catches_a_dropped_barrier segment.cuh
   "__syncthreads();\n    return {surround" "return {surround" "some cells are wrong")
 check_kernel(catches_a_short_halo maxwell_launch.cuh
   "reach(visit.steps)" "reach(visit.steps) - 1" "some cells are wrong")
-check_kernel(catches_a_stray_index window.cuh
+check_kernel(catches_a_stray_index segment.cuh
   "set_ + kBeyond + thread()" "set_ + kBeyond + thread() + 2" "heap-buffer-overflow")
 
 check_kernel(yee_passes_the_true_kernels yee_rows.cuh "__syncthreads()" "__syncthreads()" "all cells are right")

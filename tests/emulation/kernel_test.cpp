@@ -35,7 +35,7 @@ class Reservation {
 
 TEST(CudaKernel, TrafficAndRedundantWorkAreThoseOfTheManual) {
   struct Figures {
-    Index cells;  ///< whole windows, of a grid that is small for the emulated GPU or large
+    Index cells;  ///< whole segments, of a grid that is small for the emulated GPU or large
     int steps;
     double bytes_per_cell_step;
     double redundant_work;

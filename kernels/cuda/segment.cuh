@@ -15,7 +15,7 @@ struct ReadOnly {
 
 /// `Radius` is the stencil's. `Threads` is 0 if only the launch knows it.
 template <class Real, int Cells, int Radius, int Threads>
-class Window {
+class Segment {
   /// A thread shows its neighbours this many values of each field.
   static constexpr int kShown = lesser(Cells, 2 * Radius - 1);
   /// The threads beyond each end that the stencil reads. Their rubbish spoils only the halo.
@@ -34,7 +34,7 @@ class Window {
   }
 
   /// The block stores cells [first, last), and needs `halo` more on each side.
-  ESCRK_ON_GPU Window(Real* shared, Index first, Index last, int halo)
+  ESCRK_ON_GPU Segment(Real* shared, Index first, Index last, int halo)
       : shared_(shared),
         origin_(first - halo),
         halo_(halo),
@@ -47,7 +47,7 @@ class Window {
   /// This thread's first.
   [[nodiscard]] ESCRK_ON_GPU Index cell() const { return origin_ + thread() * Cells; }
 
-  /// Consecutive threads read consecutive cells, so that the loads coalesce. Where the window
+  /// Consecutive threads read consecutive cells, so that the loads coalesce. Where the segment
   /// overhangs what is needed, it repeats the last cell.
   template <class First, class Second>
   [[nodiscard]] ESCRK_ON_GPU Pair<Value> load(const First& first, const Second& second) const {
