@@ -38,6 +38,21 @@ HWY_NOINLINE void apply_to_rows(const Pass& pass, const Box& box, int dimensions
   }
 }
 
+template <class Function>
+void for_each_point(const Function& f, const Box& box) {
+  for (Index x = box.from[0]; x < box.to[0]; ++x) {
+    for (Index y = box.from[1]; y < box.to[1]; ++y) {
+      for (Index z = box.from[2]; z < box.to[2]; ++z) f(x, y, z);
+    }
+  }
+}
+
+template <class Real>
+void apply_to_rows(const yee::ImagesInRows<Real>& images, const Box& box, int /*dimensions*/,
+                   yee::Planes /*planes*/) {
+  for_each_point(images, box);
+}
+
 template <class Real>
 yee::Totals totals_of_row(const Real* a, const Real* b, Index from, Index to) {
   constexpr int kChains = 8;
@@ -75,10 +90,6 @@ class YeeKernels final : public yee::Kernels<Real> {
 
   void run(const yee::Pass<Real>& pass, const Box& box, yee::Planes planes) const override {
     std::visit([&](const auto& one) { apply_to_rows<Real>(one, box, dimensions_, planes); }, pass);
-  }
-
-  void run(const yee::ImagesInRows<Real>& images, const Box& box) const override {
-    for_each_point(images, box);
   }
 
   void run(const yee::Sampling<Real>& sampling) const override {
@@ -119,15 +130,6 @@ class YeeKernels final : public yee::Kernels<Real> {
   }
 
  private:
-  template <class Function>
-  static void for_each_point(const Function& f, const Box& box) {
-    for (Index x = box.from[0]; x < box.to[0]; ++x) {
-      for (Index y = box.from[1]; y < box.to[1]; ++y) {
-        for (Index z = box.from[2]; z < box.to[2]; ++z) f(x, y, z);
-      }
-    }
-  }
-
   int dimensions_;
   Executor executor_;
 };

@@ -19,6 +19,13 @@ __global__ void yee_point_kernel(const __grid_constant__ Function f, yee::Box bo
     box.from[2] + n % box.size(2));
 }
 
+template <class Function>
+void for_each_point(const Function& f, const yee::Box& box) {
+  constexpr int kThreads = 128;
+  if (!box.is_empty())
+    launch(yee_point_kernel<Function>, {divide_up(box.count(), kThreads), kThreads}, f, box);
+}
+
 template <class Real>
 struct TransformTerm {
   yee::Transform<Real> transform;
@@ -34,6 +41,11 @@ void launch_pass(const Pass& pass, const yee::Box& box, int dimensions) {
   if (box.is_empty()) return;
   const Bricks bricks(box, dimensions);
   launch(yee_pass_kernel<Real, Pass>, bricks.shape(), pass, bricks);
+}
+
+template <class Real>
+void launch_pass(const yee::ImagesInRows<Real>& images, const yee::Box& box, int /*dimensions*/) {
+  for_each_point(images, box);
 }
 
 template <class Real>
@@ -63,9 +75,6 @@ class YeeKernels final : public yee::Kernels<Real> {
            yee::Planes /*planes*/) const override {
     std::visit([&](const auto& one) { launch_pass<Real>(one, box, dimensions_); }, pass);
   }
-  void run(const yee::ImagesInRows<Real>& images, const yee::Box& box) const override {
-    for_each_point(images, box);
-  }
   void run(const yee::Sampling<Real>& sampling) const override {
     const auto& [x, y, z] = sampling.combs;
     for_each_point(sampling, {{}, {x.count, y.count, z.count}});
@@ -78,13 +87,6 @@ class YeeKernels final : public yee::Kernels<Real> {
   }
 
  private:
-  template <class Function>
-  static void for_each_point(const Function& f, const yee::Box& box) {
-    constexpr int kThreads = 128;
-    if (!box.is_empty())
-      launch(yee_point_kernel<Function>, {divide_up(box.count(), kThreads), kThreads}, f, box);
-  }
-
   int dimensions_;
   Executor executor_;
 };

@@ -7,6 +7,7 @@
 #include "kernels/cuda/thread_math.cuh"
 #include "kernels/maxwell/stencil.hpp"
 #include "kernels/maxwell/terms.hpp"
+#include "kernels/yee/passes.hpp"
 #include "kernels/yee/transfers.hpp"
 
 namespace escrk::kernels::cuda {

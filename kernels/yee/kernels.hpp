@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "kernels/device.hpp"
+#include "kernels/yee/passes.hpp"
 #include "kernels/yee/transfers.hpp"
 
 namespace escrk::kernels::yee {
@@ -32,7 +33,6 @@ class Kernels {
 
   /// It may round the rows of `box` out to kRowAlignment.
   virtual void run(const Pass<Real>& pass, const Box& box, Planes planes) const = 0;
-  virtual void run(const ImagesInRows<Real>& images, const Box& box) const = 0;
   virtual void run(const Sampling<Real>& sampling) const = 0;
   virtual void run(const Transform<Real>& transform) const = 0;
   /// The bits of a plane's sum depend on its box alone.

@@ -10,7 +10,7 @@
 #include <variant>
 
 #include "kernels/stage_plan.hpp"
-#include "kernels/yee/view.hpp"
+#include "kernels/yee/images.hpp"
 
 namespace escrk::kernels::yee {
 
@@ -162,25 +162,10 @@ struct GeneralLaw : KerrLaw<Real> {
   View<Real> excess;        ///< takes the energy density less D.E/2
 };
 
-/// Which channels lie on half points of an axis, and which change their sign in a mirror.
-struct Symmetry {
-  Lattice lattice;
-  int axis = 0;
-  int channels = 0;
-  std::uint32_t half = 0;  ///< a bit for each channel
-  std::uint32_t odd = 0;
-};
-
-/// Copies to each ghost point the point that it is an image of, across rows.
 template <class Real>
-struct RowImages {
-  View<Real> values;
-  Symmetry symmetry;
-};
-
-template <class Real>
-using Pass = std::variant<Curl<Real>, Absorption<Real>, Conduction<Real>, Current<Real>,
-                          Relaxation<Real>, Oscillation<Real>, Product<Real>, Spread<Real>,
-                          Anisotropy<Real>, KerrLaw<Real>, GeneralLaw<Real>, RowImages<Real>>;
+using Pass =
+    std::variant<Curl<Real>, Absorption<Real>, Conduction<Real>, Current<Real>, Relaxation<Real>,
+                 Oscillation<Real>, Product<Real>, Spread<Real>, Anisotropy<Real>, KerrLaw<Real>,
+                 GeneralLaw<Real>, RowImages<Real>, ImagesInRows<Real>>;
 
 }  // namespace escrk::kernels::yee

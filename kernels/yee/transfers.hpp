@@ -1,56 +1,11 @@
 // Work on single points, which takes values into and out of a grid.
 #pragma once
 
-#include "kernels/yee/passes.hpp"
+#include <array>
+
+#include "kernels/yee/view.hpp"
 
 namespace escrk::kernels::yee {
-
-/// The most ghost points at one end of an axis.
-inline constexpr Index kMostGhosts = 32;
-
-/// Like RowImages, but within rows. Its box has one point for each row.
-template <class Real>
-class ImagesInRows {
- public:
-  /// The ghosts are [first, 0) and [cells, last).
-  ImagesInRows(const View<Real>& values, const Symmetry& symmetry, Index first, Index last)
-      : values_(values), symmetry_(symmetry) {
-    const auto add = [&](Index ghost) {
-      for (const bool is_half : {false, true}) {
-        const auto [index, is_mirrored] = symmetry.lattice.image(ghost, is_half);
-        links_[is_half][count_] = {static_cast<std::int32_t>(ghost),
-                                   static_cast<std::int32_t>(index),
-                                   is_mirrored ? Real{-1} : Real{1}};
-      }
-      ++count_;
-    };
-    for (Index ghost = first; ghost < 0; ++ghost) add(ghost);
-    for (Index ghost = symmetry.lattice.cells; ghost < last; ++ghost) add(ghost);
-  }
-
-  ESCRK_POINTWISE void operator()(Index x, Index y, Index /*z*/) const {
-    Real* row = values_.at(x, y);
-    for (int channel = 0; channel < symmetry_.channels; ++channel, row += values_.channel_stride) {
-      const Link* links = links_[symmetry_.half >> channel & 1U];
-      const bool is_odd = (symmetry_.odd >> channel & 1U) != 0;
-      for (int i = 0; i < count_; ++i)
-        row[links[i].ghost] =
-            is_odd ? links[i].odd_sign * row[links[i].image] : row[links[i].image];
-    }
-  }
-
- private:
-  struct Link {
-    std::int32_t ghost;
-    std::int32_t image;
-    Real odd_sign;
-  };
-
-  View<Real> values_;
-  Symmetry symmetry_;
-  int count_ = 0;
-  Link links_[2][2 * kMostGhosts + 1] = {};  ///< of whole points, and of half points
-};
 
 /// Evenly spaced samples along an axis. Sample n is a weighted sum of the points from
 /// first + n stride on.

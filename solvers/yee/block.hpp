@@ -20,17 +20,12 @@ struct Packing {
   /// Before the first plane and after the last, where a pass may read what it does not use.
   static constexpr Index kSlack = 2 * kAlignment;
 
-  /// If a box has ghosts at both ends of its rows, those of one row can follow those of the last
-  /// at once. A pass that rounds a row out then spoils only ghosts, which are filled afterwards.
-  Packing(const Box& box, int channels, int dimensions, bool is_tight = false)
-      : box(box), dimensions(dimensions) {
-    const int axis = dimensions - 1;
-    const Box rounded = box.aligned(axis, kAlignment);
-    row = is_tight ? divide_up(box.size(axis), kAlignment) * kAlignment : rounded.size(axis);
+  Packing(const Box& box, int channels, int dimensions) : box(box), dimensions(dimensions) {
+    const Box rounded = box.aligned(dimensions - 1, kAlignment);
+    row = rounded.size(dimensions - 1);
     rows = row * channels;
-    plane = rows * (dimensions == 3 ? box.size(1) : 1) +
-            (is_tight ? rounded.size(axis) - rounded.to[axis] : 0);
-    before_origin = -rounded.from[axis] - (dimensions == 3 ? box.from[1] * rows : 0);
+    plane = rows * (dimensions == 3 ? box.size(1) : 1);
+    before_origin = -rounded.from[dimensions - 1] - (dimensions == 3 ? box.from[1] * rows : 0);
   }
 
   /// `memory` starts with plane `first`.

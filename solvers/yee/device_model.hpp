@@ -24,7 +24,7 @@ class State {
 
   static Packing<Real> packing_of(const Discretisation& problem, const Region& region) {
     return {problem.stored(region.box), static_cast<int>(region.channels.size()),
-            problem.mesh.dimensions, region.kind == Region::Kind::fields};
+            problem.mesh.dimensions};
   }
 
   const Block<Real>& operator[](std::size_t region) const { return blocks_[region]; }

@@ -3,8 +3,11 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <span>
 
 #include "solvers/yee/device_model.hpp"
+#include "solvers/yee/pipeline.hpp"
 
 namespace escrk::solvers::yee {
 
@@ -32,12 +35,38 @@ class Ghosts {
                 ranks_.reads_device_memory() ? kernels::Memory::device : kernels::Memory::pinned};
   }
 
-  /// Collective.
-  void fill(const State<Real>& state) const {
-    if (ranks_.size() > 1) exchange(state);
+  // The axes go from the last to the first, so that edges and corners are images of images.
+
+  /// Fills the ghosts at the ends of a tile's rows, which must be whole, while they are in cache.
+  void add_passes(Pipeline<Real>& pipeline, std::span<const View<Real>> state,
+                  const Box& tile) const {
+    const int last = problem_.mesh.dimensions - 1;
     for (std::size_t i = 0; i < problem_.regions.size(); ++i) {
       const Region& region = problem_.regions[i];
-      if (region.ghosts > 0 && !state[i].box().is_empty()) fill_images(region, state[i]);
+      const Box rows = tile & region.box;
+      if (region.ghosts == 0 || rows.is_empty()) continue;
+      pipeline.add(passes::ImagesInRows<Real>{state[i], symmetry(region, last),
+                                              region.box.from[last], region.box.to[last]},
+                   rows.along(last, 0, 1), 0);
+    }
+  }
+
+  /// Collective. Fills the rest.
+  void fill_across_rows(const State<Real>& state) const {
+    if (problem_.mesh.dimensions == 3) {
+      const Box& own = problem_.own;
+      constexpr Index kShare = 1 << 15;  // cells, below which a thread costs more than it saves
+      const Index shares = std::clamp<Index>(own.count() / kShare, 1, model_.tiling.workers);
+      model_.kernels->share(shares, [&](Index share, int /*worker*/) {
+        const Box planes =
+            problem_.regions[0].box.along(0, own.from[0] + own.size(0) * share / shares,
+                                          own.from[0] + own.size(0) * (share + 1) / shares);
+        for (const int side : {0, 1}) copy_images(state, 1, side, planes);
+      });
+    }
+    if (ranks_.size() > 1) exchange(state);
+    for (const int side : {0, 1}) {
+      if (neighbours_[side] < 0) copy_images(state, 0, side, problem_.regions[0].box);
     }
   }
 
@@ -86,37 +115,17 @@ class Ghosts {
     return found;
   }
 
-  /// One axis after the other, so that edges and corners are images of images. The rows' own comes
-  /// last, since the others spoil it.
-  void fill_images(const Region& region, const Block<Real>& block) const {
-    const Mesh& mesh = problem_.mesh;
-    const passes::Kernels<Real>& kernels = *model_.kernels;
-    const int last = mesh.dimensions - 1;
-    const Box& stored = block.box();
-    const auto across_rows = [&](int axis, int side, const Box& within) {
-      const Box ghosts =
-          side == 0 ? within.along(axis, within.from[axis], std::min<Index>(within.to[axis], 0))
-                    : within.along(axis, std::max(within.from[axis], mesh.lattices[axis].cells),
-                                   within.to[axis]);
-      if (!ghosts.is_empty())
-        kernels.run(passes::RowImages<Real>{block.view(), symmetry(region, axis)}, ghosts,
-                    passes::Planes::in_order);
-    };
-    const Box inside = stored & mesh.points.along(0, stored.from[0], stored.to[0]);
-    constexpr Index kShare = 1 << 15;  // cells, below which a thread costs more than it saves
-    const Index shares = std::clamp<Index>(stored.count() / kShare, 1, model_.tiling.workers);
-    for (const int side : {0, 1}) {
-      if (neighbours_[side] < 0) across_rows(0, side, inside);
+  void copy_images(const State<Real>& state, int axis, int side, const Box& within) const {
+    const Box beyond =
+        side == 0 ? within.along(axis, within.from[axis], 0)
+                  : within.along(axis, problem_.mesh.lattices[axis].cells, within.to[axis]);
+    for (std::size_t i = 0; i < problem_.regions.size(); ++i) {
+      const Box ghosts = beyond & state[i].box();
+      if (problem_.regions[i].ghosts == 0 || ghosts.is_empty()) continue;
+      model_.kernels->run(
+          passes::RowImages<Real>{state[i].view(), symmetry(problem_.regions[i], axis)}, ghosts,
+          passes::Planes::in_order);
     }
-    kernels.share(shares, [&](Index share, int /*worker*/) {
-      const Box planes = stored.along(0, stored.from[0] + stored.size(0) * share / shares,
-                                      stored.from[0] + stored.size(0) * (share + 1) / shares);
-      for (int side = 0; side < 2 && last == 2; ++side)
-        across_rows(1, side, planes.along(2, inside.from[2], inside.to[2]));
-      kernels.run(passes::ImagesInRows<Real>{block.view(), symmetry(region, last),
-                                             stored.from[last], stored.to[last]},
-                  planes.along(last, 0, 1));
-    });
   }
 
   const DeviceModel<Real>& model_;

@@ -21,7 +21,7 @@ std::vector<Paint> electric_paints(const Discretisation& problem);
 template <class Real>
 class DisplacementFit {
  public:
-  DisplacementFit(const DeviceModel<Real>& model, const Stepper<Real>& stepper)
+  DisplacementFit(const DeviceModel<Real>& model, Stepper<Real>& stepper)
       : model_(model),
         problem_(model.problem),
         stepper_(stepper),
@@ -79,14 +79,14 @@ class DisplacementFit {
 
   const DeviceModel<Real>& model_;
   const Discretisation& problem_;
-  const Stepper<Real>& stepper_;
+  Stepper<Real>& stepper_;
   Block<Real> wanted_;
   std::vector<View<Real>> state_;
 };
 
 /// Collective.
 template <class Real>
-void set_initial_state(DeviceModel<Real>& model, const Stepper<Real>& stepper) {
+void set_initial_state(DeviceModel<Real>& model, Stepper<Real>& stepper) {
   const Discretisation& problem = model.problem;
   const auto paint = [&] {
     for (std::size_t i = 0; i < problem.regions.size(); ++i)

@@ -44,7 +44,7 @@ struct Mesh {
       const double thickness =
           setup.absorber ? std::ceil(*setup.absorber / spacing(axis) - 1e-9) : kAbsorberCells;
       if (setup.boundaries[axis] == Boundary::absorbing) {
-        if (thickness > kMostCells / 4)
+        if (4 * thickness > kMostCells)
           throw BadSetting("grid.absorber", "is too many cells thick");
         pads[axis] = static_cast<Index>(thickness);
       }

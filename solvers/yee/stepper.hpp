@@ -28,6 +28,7 @@ class Stepper {
         ghosts_(model),
         is_short_(problem_.mesh.dimensions == 2 && !problem_.fuses_stages),
         tiles_(tiles_of(problem_.own, problem_.mesh.dimensions, model.tiling, problem_.ghosts)),
+        slabs_(cut({problem_.own}, 0, divide_up(problem_.own.size(0), model.tiling.workers))),
         workers_(model.tiling.workers) {
     if (is_short_)
       tiles_ = cut(tiles_, 0, std::max<Index>(16 * chunk_of(tiles_[0], model.tiling), 32));
@@ -40,21 +41,22 @@ class Stepper {
   /// A copy of the state whose values no step depends on.
   [[nodiscard]] const State<Real>& spare() const { return states_[1]; }
   /// Collective. It is for after the state has been changed from outside.
-  void fill_ghosts() const { ghosts_.fill(state()); }
+  void fill_ghosts() { finish_ghosts(0, false); }
 
   /// Collective.
   void take_step(Index step) {
     lines_.load_step(step, dt_);
-    if (problem_.fuses_stages) {
-      for_each_tile([&](Worker& worker, const Box& tile) { add_step(worker, tile); });
-      ghosts_.fill(states_[1]);
-      return std::swap(states_[0], states_[1]);
+    const bool has_whole_rows =
+        problem_.own.size(problem_.mesh.dimensions - 1) <= model_.tiling.row_length;
+    for (int stage = problem_.fuses_stages ? plan_.count() - 1 : 0; stage < plan_.count();
+         ++stage) {
+      for_each_tile(tiles_, [&](Worker& worker, const Box& tile) {
+        problem_.fuses_stages ? add_step(worker, tile) : add_stage(worker, tile, stage);
+        if (has_whole_rows) ghosts_.add_passes(worker.pipeline, worker.views[stage + 1], tile);
+      });
+      finish_ghosts(copy_of(stage + 1), has_whole_rows);
     }
-    for (int stage = 0; stage < plan_.count(); ++stage) {
-      for_each_tile([&](Worker& worker, const Box& tile) { add_stage(worker, tile, stage); });
-      ghosts_.fill(states_[plan_.values[stage + 1].copy]);
-    }
-    if (const int result = plan_.values[plan_.count()].copy; result != 0)
+    if (const int result = copy_of(plan_.count()); result != 0)
       std::swap(states_[0], states_[result]);
   }
 
@@ -64,14 +66,29 @@ class Stepper {
     ValueViews<Real> views;
   };
 
+  /// Which copy of the state holds a value. A fused step stores only its result.
+  [[nodiscard]] int copy_of(int value) const {
+    return problem_.fuses_stages ? 1 : plan_.values[value].copy;
+  }
+
+  void finish_ghosts(int copy, bool has_row_ends) {
+    if (!has_row_ends) {
+      for_each_tile(slabs_, [&](Worker& worker, const Box& slab) {
+        states_[copy].list_views(worker.views[0]);
+        ghosts_.add_passes(worker.pipeline, worker.views[0], slab);
+      });
+    }
+    ghosts_.fill_across_rows(states_[copy]);
+  }
+
   template <class Build>
-  void for_each_tile(const Build& build) {
-    model_.kernels->share(std::ssize(tiles_), [&](Index tile, int number) {
+  void for_each_tile(const std::vector<Box>& tiles, const Build& build) {
+    model_.kernels->share(std::ssize(tiles), [&](Index tile, int number) {
       Worker& worker = workers_[number];
       worker.pipeline.begin(model_.scratch[number], is_short_
                                                         ? Pipeline<Real>::kAllAtOnce
-                                                        : chunk_of(tiles_[tile], model_.tiling));
-      build(worker, tiles_[tile]);
+                                                        : chunk_of(tiles[tile], model_.tiling));
+      build(worker, tiles[tile]);
       worker.pipeline.run(*model_.kernels);
     });
   }
@@ -127,6 +144,7 @@ class Stepper {
   /// Rings would have the CPU take a plane grid's rows one by one, so short tiles do without them.
   bool is_short_;
   std::vector<Box> tiles_;
+  std::vector<Box> slabs_;  ///< of whole planes, one for each worker
   std::vector<Worker> workers_;
   std::vector<State<Real>> states_;
 };
