@@ -44,9 +44,9 @@ double divided_difference(const Samples& data, std::size_t first, std::size_t la
 }
 
 /// The rows around an interval, and their differences as if they were evenly spaced.
-class RowWindow {
+class NearbyRows {
  public:
-  RowWindow(const Samples& data, std::size_t interval, std::size_t rows)
+  NearbyRows(const Samples& data, std::size_t interval, std::size_t rows)
       : data_(data),
         first_(std::min(interval - std::min(interval, rows / 2 - 1), data.x.size() - rows)),
         last_(first_ + rows - 1),
@@ -90,7 +90,7 @@ bool is_resolved(const Samples& data, std::size_t interval) {
   constexpr std::size_t kNearRows = 10;
   const std::size_t rows = data.x.size();
   if (rows < kNearRows) return false;
-  const RowWindow near(data, interval, kNearRows);
+  const NearbyRows near(data, interval, kNearRows);
   if (!near.is_even()) return false;
   double second = 0;
   for (const std::size_t row : {interval, interval + 1})
@@ -102,7 +102,7 @@ bool is_resolved(const Samples& data, std::size_t interval) {
   constexpr double kHighDecay = 0.2;
   constexpr std::size_t kFarRows = 2 * kStencilRows - 2;  // all that a stencil could reach
   if (rows < kFarRows) return false;
-  const RowWindow far(data, interval, kFarRows);
+  const NearbyRows far(data, interval, kFarRows);
   return far.is_even() && far.largest_difference(8) <= kHighDecay * fifth;
 }
 

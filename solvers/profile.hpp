@@ -151,13 +151,13 @@ struct Grid {
 };
 
 /// The part of a grid that snapshots keep.
-struct Window {
+struct Crop {
   double from = -HUGE_VAL;
   double to = HUGE_VAL;
   Index stride = 1;
 
   /// The axis of those of the points at positions shift + 0..points-1 that are kept.
-  [[nodiscard]] Axis crop(Quantity quantity, const Grid& grid, double shift, Index points) const {
+  [[nodiscard]] Axis axis(Quantity quantity, const Grid& grid, double shift, Index points) const {
     constexpr double kRounding = 1e-9;
     const double first = std::max(0.0, std::ceil(grid.position(from) - shift - kRounding));
     const double last = std::min(static_cast<double>(points - 1),

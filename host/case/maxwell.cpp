@@ -41,7 +41,7 @@ std::unique_ptr<solvers::Problem> read_maxwell(const Reader& reader) {
                     ? maxwell::kSiUnits
                     : maxwell::kNaturalUnits;
   setup.grid = reader.grid();
-  setup.window = reader.window();
+  setup.crop = reader.crop();
   setup.boundary = static_cast<maxwell::Boundary>(
       grid["boundary"].otherwise("periodic").choice({"periodic", "pec", "absorbing"}));
   if (grid["absorber"]) {

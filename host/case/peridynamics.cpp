@@ -37,7 +37,7 @@ std::unique_ptr<solvers::Problem> read_peridynamics(const Reader& reader) {
 
   peridynamics::Setup setup;
   setup.grid = reader.grid();
-  setup.window = reader.window();
+  setup.crop = reader.crop();
   setup.ends = read_bar_ends(root["grid"]["boundary"].otherwise("periodic"));
   setup.duration = root["time"]["end"].positive();
   setup.density = reader.material(material["density"].otherwise(1.0),

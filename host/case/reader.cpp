@@ -123,15 +123,15 @@ solvers::Grid Reader::grid() const {
   return read_grid(root["grid"]["domain"], root["grid"]["cells"], io::limits::kCells);
 }
 
-solvers::Window Reader::window() const {
+solvers::Crop Reader::crop() const {
   const io::Entry output = root["output"];
-  solvers::Window window;
+  solvers::Crop crop;
   if (output["crop"]) {
-    const io::Interval crop = read_interval(output["crop"]);
-    window = {crop.from, crop.to};
+    const io::Interval range = read_interval(output["crop"]);
+    crop = {range.from, range.to};
   }
-  if (output["stride"]) window.stride = output["stride"].count(1, io::limits::kCells);
-  return window;
+  if (output["stride"]) crop.stride = output["stride"].count(1, io::limits::kCells);
+  return crop;
 }
 
 double Reader::position(const io::Entry& entry, const solvers::Grid& grid) {

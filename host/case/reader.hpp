@@ -18,7 +18,7 @@ class Reader {
   Reader(const io::CaseFile& file, const solvers::Context& context, Inputs& inputs, double end);
 
   [[nodiscard]] solvers::Grid grid() const;
-  [[nodiscard]] solvers::Window window() const;
+  [[nodiscard]] solvers::Crop crop() const;
   /// Within the grid, ends included.
   static double position(const io::Entry& entry, const solvers::Grid& grid);
 

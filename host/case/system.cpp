@@ -54,7 +54,7 @@ std::unique_ptr<solvers::Problem> read_system(const Reader& reader, std::size_t 
     if (!grid["cells"]) grid["cells"].set(description.grid->cells);
     static_cast<void>(grid["boundary"].otherwise("periodic").choice({"periodic"}));
     setup.grid = reader.grid();
-    setup.window = reader.window();
+    setup.crop = reader.crop();
   }
   for (const systems::Parameter& parameter : description.parameters)
     read_parameter(reader, parameter, setup);

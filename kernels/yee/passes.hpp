@@ -23,7 +23,7 @@ struct Outputs {
   Real side_weight = 0;
 };
 
-/// A stage (solvers/yee/step_plan.hpp). Before they gain anything, side_out is side_from, and out
+/// A stage (solvers/yee/stage_chain.hpp). Before they gain anything, side_out is side_from, and out
 /// is start + the sum over the sources of weight (value - start).
 template <class Real>
 struct Update : Outputs<Real> {

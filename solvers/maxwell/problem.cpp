@@ -80,8 +80,8 @@ class MaxwellProblem final : public Problem, public WithSetup<Setup> {
     const Index nodes = mesh.grid.cells + (mesh.lattice.walls ? 1 : 0);
     Layout layout;
     layout.time_units = units("s");
-    layout.axes = {setup.window.crop({"x", units("m")}, mesh.grid, 0, nodes),
-                   setup.window.crop({"x_half", units("m")}, mesh.grid, 0.5, mesh.grid.cells)};
+    layout.axes = {setup.crop.axis({"x", units("m")}, mesh.grid, 0, nodes),
+                   setup.crop.axis({"x_half", units("m")}, mesh.grid, 0.5, mesh.grid.cells)};
     layout.fields = {field_on({"E", units("V/m")}, layout, 0, 0, mesh.pad),
                      field_on({"H", units("A/m")}, layout, 1, 1, mesh.pad, 1 / problem_.impedance)};
     layout.moves = mesh.moves;

@@ -144,7 +144,7 @@ struct Setup {
   std::vector<Probe> probes;
   std::vector<Flux> fluxes;
   double end = 0;
-  Window window;
+  Crop crop;
   kernels::maxwell::Path path = kernels::maxwell::Path::fused;
   std::optional<MovingWindow> moving_window;
 };

@@ -58,7 +58,7 @@ class BarProblem final : public Problem {
     const Setup& setup = bar_.setup;
     Layout layout;
     layout.time_units = "1";
-    layout.axes = {setup.window.crop({"x", "1"}, setup.grid, 0.5, setup.grid.cells)};
+    layout.axes = {setup.crop.axis({"x", "1"}, setup.grid, 0.5, setup.grid.cells)};
     layout.fields = {field_on({"u", "1"}, layout, 0, 0), field_on({"v", "1"}, layout, 0, 1)};
     layout.invariants = {{"energy", "1"}, {"momentum", "1"}};
     return layout;

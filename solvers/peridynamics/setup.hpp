@@ -42,7 +42,7 @@ struct Setup {
   Profile initial_v;
   Quadrature quadrature = Quadrature::corrected;
   std::optional<OperatorKind> kind;  ///< the fastest if empty
-  Window window;
+  Crop crop;
 
   [[nodiscard]] bool is_corrected() const { return quadrature == Quadrature::corrected; }
   [[nodiscard]] Span domain() const { return {grid.left, grid.right}; }

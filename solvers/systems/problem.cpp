@@ -72,7 +72,7 @@ class SystemProblem final : public Problem {
     Layout layout;
     layout.time_units = "1";
     if (system_.grid)
-      layout.axes = {setup_.window.crop({"x", "1"}, setup_.grid, 0, setup_.grid.cells)};
+      layout.axes = {setup_.crop.axis({"x", "1"}, setup_.grid, 0, setup_.grid.cells)};
     for (const Component& component : system_.components) {
       const int array = static_cast<int>(layout.fields.size());
       const Quantity quantity{component.name, "1"};

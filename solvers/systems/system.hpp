@@ -70,7 +70,7 @@ struct Setup {
   std::vector<Profile> initial;
   /// The time up to which the default step must allow for the forcing; 0 if the case has a step.
   double forced_until = 0;
-  Window window;
+  Crop crop;
 };
 
 const std::vector<Description>& descriptions();

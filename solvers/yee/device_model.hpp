@@ -13,13 +13,13 @@ namespace escrk::solvers::yee {
 
 namespace passes = kernels::yee;
 
-/// One copy of the state: a block for each region.
+/// One copy of the state: a array for each region.
 template <class Real>
 class State {
  public:
   State(const Discretisation& problem, Index skew) {
     for (const Region& region : problem.regions)
-      blocks_.emplace_back(problem.context.device, packing_of(problem, region), skew);
+      arrays_.emplace_back(problem.context.device, packing_of(problem, region), skew);
   }
 
   static Packing<Real> packing_of(const Discretisation& problem, const Region& region) {
@@ -27,15 +27,15 @@ class State {
             problem.mesh.dimensions};
   }
 
-  const Block<Real>& operator[](std::size_t region) const { return blocks_[region]; }
+  const BoxArray<Real>& operator[](std::size_t region) const { return arrays_[region]; }
   /// One for each region.
   void list_views(std::vector<View<Real>>& views) const {
     views.clear();
-    for (const Block<Real>& block : blocks_) views.push_back(block.view());
+    for (const BoxArray<Real>& array : arrays_) views.push_back(array.view());
   }
 
  private:
-  std::vector<Block<Real>> blocks_;
+  std::vector<BoxArray<Real>> arrays_;
 };
 
 template <class Real>
@@ -52,10 +52,10 @@ class DeviceModel {
     for (int worker = 0; worker < tiling.workers; ++worker)
       scratch.emplace_back(problem.context.device, problem.mesh.dimensions);
     const std::vector<Paint> paints = tensor_paints(problem);
-    const Block<Real>& block =
-        add_block(problem.stored(problem.anisotropy.nodes), std::ssize(paints));
-    block.paint(problem.mesh, problem.mesh.points, paints);
-    tensor = block.view();
+    const BoxArray<Real>& array =
+        add_array(problem.stored(problem.anisotropy.nodes), std::ssize(paints));
+    array.paint(problem.mesh, problem.mesh.points, paints);
+    tensor = array.view();
   }
 
   /// One row, which stands for all.
@@ -64,11 +64,11 @@ class DeviceModel {
     if (!is_new) return found->second;
     const int axis = problem.mesh.dimensions - 1;
     const Box whole = problem.regions[0].box.aligned(axis, Packing<Real>::kAlignment);
-    const Block<Real>& block =
-        add_block(Box{{}, {1, 1, 1}}.along(axis, whole.from[axis], whole.to[axis]), 1);
-    problem.context.device.upload(block.plane(0),
-                                  std::vector<Real>(block.plane_size(), static_cast<Real>(value)));
-    return found->second = {block.view().origin, 0, axis == 1 ? 1 : 0};
+    const BoxArray<Real>& array =
+        add_array(Box{{}, {1, 1, 1}}.along(axis, whole.from[axis], whole.to[axis]), 1);
+    problem.context.device.upload(array.plane(0),
+                                  std::vector<Real>(array.plane_size(), static_cast<Real>(value)));
+    return found->second = {array.view().origin, 0, axis == 1 ? 1 : 0};
   }
 
   /// `to_whole` says whether the result is at whole points of the axis, or at half points.
@@ -111,19 +111,19 @@ class DeviceModel {
   }
 
  private:
-  const Block<Real>& add_block(const Box& box, Index channels) {
+  const BoxArray<Real>& add_array(const Box& box, Index channels) {
     const Packing<Real> packing(box, static_cast<int>(channels), problem.mesh.dimensions);
-    return blocks_.emplace_back(problem.context.device, packing, std::ssize(blocks_) % 16);
+    return arrays_.emplace_back(problem.context.device, packing, std::ssize(arrays_) % 16);
   }
 
   View<Real> cook(const Recipe& recipe) {
     if (recipe.uniform) return constant(*recipe.uniform);
-    const Block<Real>& block = add_block(recipe.box, 1);
-    block.paint(problem.mesh, recipe.support, {recipe.paint});
-    return block.view();
+    const BoxArray<Real>& array = add_array(recipe.box, 1);
+    array.paint(problem.mesh, recipe.support, {recipe.paint});
+    return array.view();
   }
 
-  std::deque<Block<Real>> blocks_;
+  std::deque<BoxArray<Real>> arrays_;
   std::map<double, View<Real>> constants_;
 
  public:

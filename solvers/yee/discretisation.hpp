@@ -12,7 +12,7 @@
 
 #include "solvers/yee/currents.hpp"
 #include "solvers/yee/medium.hpp"
-#include "solvers/yee/step_plan.hpp"
+#include "solvers/yee/stage_chain.hpp"
 
 namespace escrk::solvers::yee {
 
@@ -89,7 +89,7 @@ class Discretisation {
   const std::vector<int> electric;
   const Medium medium;
   const std::vector<Pole> oscillators;
-  const StepPlan plan;
+  const StageChain plan;
   const double mu_ref;
   const double time_unit;
 

@@ -80,7 +80,7 @@ class DisplacementFit {
   const DeviceModel<Real>& model_;
   const Discretisation& problem_;
   Stepper<Real>& stepper_;
-  Block<Real> wanted_;
+  BoxArray<Real> wanted_;
   std::vector<View<Real>> state_;
 };
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "kernels/yee/kernels.hpp"
-#include "solvers/yee/block.hpp"
+#include "solvers/yee/box_array.hpp"
 
 namespace escrk::solvers::yee {
 

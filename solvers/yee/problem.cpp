@@ -27,8 +27,8 @@ class YeeProblem final : public Problem, public WithSetup<Setup> {
     for (const Region& region : problem_.regions)
       values +=
           static_cast<double>(region.support.count()) * static_cast<double>(region.channels.size());
-    for (const auto& [patch, frequencies] : spectral_patches(problem_))
-      values += 2 * static_cast<double>(patch.samples().count()) *
+    for (const auto& [grid, frequencies] : spectral_grids(problem_))
+      values += 2 * static_cast<double>(grid.samples().count()) *
                 static_cast<double>(frequencies->size());
     traits.crossing_time = HUGE_VAL;
     for (int axis = 0; axis < mesh.dimensions; ++axis) {
@@ -65,7 +65,7 @@ class YeeProblem final : public Problem, public WithSetup<Setup> {
            Field::kComputed,
            component,
            1,
-           patch_of(problem_, setup_.snapshots, component).samples().count(),
+           sample_grid_of(problem_, setup_.snapshots, component).samples().count(),
            1,
            std::ranges::count(stored, component) > 0});
     }
@@ -153,7 +153,7 @@ class YeeProblem final : public Problem, public WithSetup<Setup> {
       axes.push_back(first + 2 * setup_.dimensions);
       const auto array = static_cast<int>(layout.transforms.size() / 2);
       const Index count =
-          patch_of(problem_, transform.selection, component).samples().count() * frequencies;
+          sample_grid_of(problem_, transform.selection, component).samples().count() * frequencies;
       for (const Index part : {0, 1}) {
         layout.transforms.push_back(
             {{group + kComponentNames[component] + (part == 0 ? "_real" : "_imag"),

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "solvers/yee/block.hpp"
+#include "solvers/yee/box_array.hpp"
 #include "solvers/yee/discretisation.hpp"
 
 namespace escrk::solvers::yee {

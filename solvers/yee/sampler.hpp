@@ -1,11 +1,11 @@
-// Takes the samples of patches from a state, in the user's units.
+// Takes the samples of sample grids from a state, in the user's units.
 #pragma once
 
 #include <algorithm>
 #include <vector>
 
 #include "solvers/yee/gauge.hpp"
-#include "solvers/yee/patches.hpp"
+#include "solvers/yee/sample_grid.hpp"
 
 namespace escrk::solvers::yee {
 
@@ -14,19 +14,19 @@ class Sampler {
  public:
   explicit Sampler(const DeviceModel<Real>& model) : model_(model) {}
 
-  /// Adds some planes of a patch, which go to consecutive values from `offset` on.
-  void add(const Patch& patch, const Box& samples, Index offset) {
+  /// Adds some planes of a sample grid, which go to consecutive values from `offset` on.
+  void add(const SampleGrid& grid, const Box& samples, Index offset) {
     if (samples.is_empty()) return;
     const bool is_volume = model_.problem.mesh.dimensions == 3;
-    const Index rows = std::max<Index>(model_.tiling.rows / patch.combs[1].stride, 1);
+    const Index rows = std::max<Index>(model_.tiling.rows / grid.combs[1].stride, 1);
     const std::vector<Box> strips = is_volume ? cut({samples}, 1, rows) : std::vector{samples};
     constexpr Index kPoints = 1 << 14;  // that a piece should cover at least
-    const Index plane = points_of(combs_of(patch, strips[0].along(0, 0, 1))).count();
+    const Index plane = points_of(combs_of(grid, strips[0].along(0, 0, 1))).count();
     const Index planes = std::max(std::max(kPoints, model_.tiling.chunk_cells) / plane, Index{4});
     const Index out_plane = samples.size(1) * samples.size(2);
-    for (const Box& part : cut(strips, 0, divide_up(planes, patch.combs[0].stride))) {
+    for (const Box& part : cut(strips, 0, divide_up(planes, grid.combs[0].stride))) {
       parts_.push_back(
-          {patch.component, combs_of(patch, part),
+          {grid.component, combs_of(grid, part),
            offset + (part.from[0] - samples.from[0]) * out_plane + part.from[1] * samples.size(2),
            out_plane});
     }
@@ -53,8 +53,8 @@ class Sampler {
     Index out_plane;
   };
 
-  static Combs combs_of(const Patch& patch, const Box& samples) {
-    Combs combs = patch.combs;
+  static Combs combs_of(const SampleGrid& grid, const Box& samples) {
+    Combs combs = grid.combs;
     for (int axis = 0; axis < 3; ++axis) {
       combs[axis].first += samples.from[axis] * combs[axis].stride;
       combs[axis].count = samples.size(axis);

@@ -81,7 +81,7 @@ struct Flux {
 
 /// Which points and components are stored.
 struct Selection {
-  std::array<Window, 3> ranges;
+  std::array<Crop, 3> ranges;
   std::array<std::optional<double>, 3> plane;  ///< onto which the fields are interpolated
   std::vector<int> components;                 ///< all, if it is empty
   std::string key;                             ///< of its section

@@ -17,16 +17,16 @@
 namespace escrk::solvers::yee {
 namespace {
 
-/// Moves the points of a region between its block and a plain array, [x][y][channel][z].
+/// Moves the points of a region between its BoxArray and a plain array, [x][y][channel][z].
 template <class Real>
-void transfer(const Discretisation& problem, const Region& region, const Block<Real>& block,
+void transfer(const Discretisation& problem, const Region& region, const BoxArray<Real>& array,
               bool writes, const PieceVisitor& visit) {
-  using Access = typename Block<Real>::Access;
+  using Access = typename BoxArray<Real>::Access;
   const int axis = problem.mesh.dimensions - 1;
   const Index channels = std::ssize(region.channels);
   const Index plane = region.support.size(1) * region.support.size(2) * channels;
   std::vector<Real> plain;
-  block.visit_on_host(
+  array.visit_on_host(
       region.support & problem.own, writes ? Access::write : Access::read,
       [&](const View<Real>& host, const Box& piece) {
         plain.resize(piece.size(0) * plane);
@@ -61,8 +61,8 @@ class YeeSimulation final : public Simulation {
     Index column = 0;
     for (const Probe& probe : problem.setup.probes) {
       for (const int component : problem.components) {
-        const Patch patch = patch_at(problem, probe.place, component);
-        probes_.add(patch, patch.share(problem.own, problem.mesh), column++);
+        const SampleGrid grid = sample_grid_at(problem, probe.place, component);
+        probes_.add(grid, grid.share(problem.own, problem.mesh), column++);
       }
     }
   }
@@ -91,15 +91,16 @@ class YeeSimulation final : public Simulation {
   }
 
   void compute_field(const Field& field, const PieceVisitor& take) override {
-    const Patch patch = patch_of(problem_, problem_.setup.snapshots, static_cast<int>(field.first));
-    const Box share = patch.share(problem_.own, problem_.mesh);
+    const SampleGrid grid =
+        sample_grid_of(problem_, problem_.setup.snapshots, static_cast<int>(field.first));
+    const Box share = grid.share(problem_.own, problem_.mesh);
     if (share.is_empty()) return;
     const Index plane = share.size(1) * share.size(2);
     const Index planes = std::min(std::max<Index>(kPieceCells / plane, 4), share.size(0));
     const kernels::Array<Real> values(device_, planes * plane);
     for (const Box& piece : cut({share}, 0, planes)) {
       Sampler<Real> sampler(model_);
-      sampler.add(patch, piece, 0);
+      sampler.add(grid, piece, 0);
       sampler.sample(stepper_.state(), values.data());
       take(piece.from[0] * plane, piece.count(),
            device_.download(values.data(), piece.count()).data());
@@ -147,7 +148,7 @@ class YeeSimulation final : public Simulation {
 
   /// Of a uniform medium.
   [[nodiscard]] Cost cost() const override {
-    const StepPlan& plan = problem_.plan;
+    const StageChain& plan = problem_.plan;
     const auto channels = static_cast<double>(problem_.components.size());
     const auto electric = static_cast<double>(problem_.electric.size());
     double differences = 0;
@@ -159,7 +160,7 @@ class YeeSimulation final : public Simulation {
       const auto& [sources, own, side] = plan.stages[i];
       updates += 2 + 2 * static_cast<double>(sources.size()) + (side ? 1 : 0);
       moves += (i == 0 ? 2 : 3) + (side ? 2 : 0);
-      for (const StepPlan::Source& source : sources) moves += source.value == i ? 0 : 1;
+      for (const StageChain::Source& source : sources) moves += source.value == i ? 0 : 1;
     }
     const double nodal = electric * (2 * problem_.setup.order + 3) + 11;
     const double law = problem_.steps_displacement ? nodal : problem_.is_nonlinear() ? 2 : 0;
@@ -186,6 +187,14 @@ class YeeSimulation final : public Simulation {
 
     Health health;
     if (!has_stepped_) warn_of_charges(health.warnings);
+    if (constexpr double kTrace = 1e-3;
+        !has_stepped_ && found.in_absorbers > kTrace * found.energy) {
+      health.warnings.push_back(
+          fmt::format("the initial field does not vanish at an absorbing boundary. It is continued "
+                      "into the absorbers, which start with {:.2g} times the "
+                      "domain's energy; some of that may come in, or stay as a static field",
+                      found.in_absorbers / found.energy));
+    }
     // A plane wave of N cells has ripple/energy = (2 sin(pi/N))^6, and the square of that as shock.
     const auto ripple_of = [](double cells) {
       return std::pow(2 * std::sin(std::numbers::pi / cells), 6);
@@ -235,11 +244,11 @@ class YeeSimulation final : public Simulation {
     drained_.supplied += std::exchange(survey_.emplace(survey()).supplied, 0);
     drained_.lost += std::exchange(survey_->lost, 0);
     for (std::size_t i = 1; i < problem_.regions.size(); ++i) {
-      const Block<Real>& block = stepper_.state()[i];
-      if (block.box().is_empty()) continue;
-      model_.kernels->run(passes::Product<Real>{block.view()[problem_.regions[i].tally()],
+      const BoxArray<Real>& array = stepper_.state()[i];
+      if (array.box().is_empty()) continue;
+      model_.kernels->run(passes::Product<Real>{array.view()[problem_.regions[i].tally()],
                                                 model_.zero, model_.zero},
-                          block.box(), passes::Planes::in_order);
+                          array.box(), passes::Planes::in_order);
     }
   }
 
@@ -289,8 +298,8 @@ double values_needed(const Discretisation& problem) {
   values += size_of(problem.stored(problem.anisotropy.nodes), problem.mesh.dimensions == 3 ? 3 : 1);
   if (problem.steps_displacement)
     values += size_of(problem.own, std::ssize(problem.electric));  // to find the first D
-  for (const auto& [patch, frequencies] : spectral_patches(problem))
-    values += static_cast<double>(patch.share(problem.own, problem.mesh).count()) *
+  for (const auto& [grid, frequencies] : spectral_grids(problem))
+    values += static_cast<double>(grid.share(problem.own, problem.mesh).count()) *
               static_cast<double>(1 + 2 * frequencies->size());
   return values;
 }

@@ -77,17 +77,17 @@ class Spectra {
         tables_(flux_tables(problem_)) {
     Index samples = 0;
     Index phases = 0;
-    for (const auto& [patch, frequencies] : spectral_patches(problem_)) {
-      const Box share = patch.share(problem_.own, problem_.mesh);
+    for (const auto& [grid, frequencies] : spectral_grids(problem_)) {
+      const Box share = grid.share(problem_.own, problem_.mesh);
       const Index width = 2 * std::ssize(*frequencies);
       if (first_phases_.try_emplace(frequencies, phases).second) phases += width;
-      sums_.push_back({patch,
+      sums_.push_back({grid,
                        share,
                        width,
                        samples,
                        first_phases_[frequencies],
                        {device_, share.count() * width}});
-      sampler_.add(patch, share, samples);
+      sampler_.add(grid, share, samples);
       samples += share.count();
     }
     samples_ = {device_, samples};
@@ -124,13 +124,13 @@ class Spectra {
                           [&](Index i, int /*worker*/) { model_.kernels->run(transforms_[i]); });
   }
 
-  /// One for each of the spectral_patches(), as [x][y][z][frequency][real, imaginary] over dt.
+  /// One for each of the spectral_grids(), as [x][y][z][frequency][real, imaginary] over dt.
   [[nodiscard]] std::vector<StateArray> arrays() const {
     std::vector<StateArray> arrays;
     for (const Sums& sums : sums_) {
       const Index plane = sums.share.size(1) * sums.share.size(2) * sums.width;
       arrays.push_back({sums.values.data(), sums.share.from[0] * plane, sums.values.size(),
-                        sums.patch.combs[0].count * plane});
+                        sums.grid.combs[0].count * plane});
     }
     return arrays;
   }
@@ -154,7 +154,7 @@ class Spectra {
 
  private:
   struct Sums {
-    Patch patch;
+    SampleGrid grid;
     Box share;
     Index width;  ///< twice the frequencies
     Index first_sample;

@@ -11,7 +11,7 @@
 
 namespace escrk::solvers::yee {
 
-/// Where each value of a step is (step_plan.hpp), as [value][region].
+/// Where each value of a step is (stage_chain.hpp), as [value][region].
 template <class Real>
 using ValueViews = std::vector<std::vector<View<Real>>>;
 

@@ -137,7 +137,7 @@ class Stepper {
 
   const DeviceModel<Real>& model_;
   const Discretisation& problem_;
-  const StepPlan& plan_;
+  const StageChain& plan_;
   double dt_;
   Lines<Real> lines_;
   Ghosts<Real> ghosts_;

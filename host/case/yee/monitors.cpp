@@ -18,7 +18,7 @@ solvers::yee::Selection read_selection(const io::Entry& section, const Setup& se
   solvers::yee::Selection selection{.key = section.name()};
   const io::Entry stride = section["stride"];
   for (int axis = 0; axis < setup.dimensions; ++axis) {
-    solvers::Window& range = selection.ranges[axis];
+    solvers::Crop& range = selection.ranges[axis];
     if (section["crop"]) {
       const io::Interval crop = read_interval(per_axis(section["crop"], setup)[axis]);
       range = {crop.from, crop.to};

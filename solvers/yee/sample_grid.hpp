@@ -9,7 +9,7 @@
 
 namespace escrk::solvers::yee {
 
-struct Patch {
+struct SampleGrid {
   int component;
   std::array<Comb, 3> combs;
   Index anchor;  ///< the plane whose rank takes the first samples
@@ -22,8 +22,8 @@ struct Patch {
 };
 
 /// Throws BadSetting if it holds no point.
-Patch patch_of(const Discretisation& problem, const Selection& selection, int component);
-Patch patch_at(const Discretisation& problem, const Point& place, int component);
+SampleGrid sample_grid_of(const Discretisation& problem, const Selection& selection, int component);
+SampleGrid sample_grid_at(const Discretisation& problem, const Point& place, int component);
 /// The coordinates of its samples along an axis.
 Axis coordinates_of(const Discretisation& problem, const Selection& selection, int axis,
                     bool is_half);
@@ -31,20 +31,20 @@ std::vector<int> components_of(const Discretisation& problem, const Selection& s
 
 /// One of the two products of Poynting's vector, on one face.
 struct FluxTerm {
-  Patch e;
-  Patch h;
+  SampleGrid e;
+  SampleGrid h;
   std::array<std::vector<double>, 3> weights;  ///< of the samples along each axis, with the sign
 };
 
 std::vector<FluxTerm> terms_of(const Discretisation& problem, const Flux& flux);
 
-/// A patch whose Fourier transform is kept.
+/// A sample grid whose Fourier transform is kept.
 struct Spectral {
-  Patch patch;
+  SampleGrid grid;
   const std::vector<double>* frequencies;
 };
 
 /// Those of the case's transforms, and then E and H of each term of each flux.
-std::vector<Spectral> spectral_patches(const Discretisation& problem);
+std::vector<Spectral> spectral_grids(const Discretisation& problem);
 
 }  // namespace escrk::solvers::yee

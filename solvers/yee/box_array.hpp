@@ -49,10 +49,11 @@ struct Paint {
 };
 
 template <class Real>
-class Block {
+class BoxArray {
  public:
-  /// Blocks with different `skew` start in different sets of a cache.
-  Block(kernels::Device& device, const Packing<Real>& packing, Index skew = 0) : packing_(packing) {
+  /// Arrays with different `skew` start in different sets of a cache.
+  BoxArray(kernels::Device& device, const Packing<Real>& packing, Index skew = 0)
+      : packing_(packing) {
     if (packing.box.is_empty()) return;
     const Index before = Packing<Real>::kSlack + 11 * skew * Packing<Real>::kAlignment;
     memory_ = {device, before + packing.box.size(0) * packing.plane + Packing<Real>::kSlack};

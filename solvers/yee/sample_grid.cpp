@@ -1,4 +1,4 @@
-#include "solvers/yee/patches.hpp"
+#include "solvers/yee/sample_grid.hpp"
 
 #include <fmt/core.h>
 
@@ -60,7 +60,7 @@ void add_face(const Discretisation& problem, const Flux& flux, int normal, doubl
 
 }  // namespace
 
-Box Patch::share(const Box& own, const Mesh& mesh) const {
+Box SampleGrid::share(const Box& own, const Mesh& mesh) const {
   const auto before = [&](Index plane) {
     if (plane == 0 || plane == mesh.points.to[0]) return plane == 0 ? 0 : combs[0].count;
     return std::min(divide_up(std::max<Index>(plane - anchor, 0), combs[0].stride), combs[0].count);
@@ -76,30 +76,31 @@ Axis coordinates_of(const Discretisation& problem, const Selection& selection, i
   if (selection.plane[axis]) return {quantity, *selection.plane[axis], grid.dx(), 0, 1, 1};
   try {
     const Box points = problem.mesh.points_of(Staggering{is_half ? 7U : 0U}, false);
-    return selection.ranges[axis].crop(quantity, grid, is_half ? 0.5 : 0, points.size(axis));
+    return selection.ranges[axis].axis(quantity, grid, is_half ? 0.5 : 0, points.size(axis));
   } catch (const BadSetting&) {
     throw BadSetting(selection.key + ".crop",
                      fmt::format("holds no point of {}; `plane` cuts to a plane", quantity.name));
   }
 }
 
-Patch patch_of(const Discretisation& problem, const Selection& selection, int component) {
+SampleGrid sample_grid_of(const Discretisation& problem, const Selection& selection,
+                          int component) {
   const Mesh& mesh = problem.mesh;
-  Patch patch{component};
+  SampleGrid grid{component};
   for (int axis = 0; axis < mesh.dimensions; ++axis) {
     const bool is_half = staggering_of(component).is_half(axis);
     const Axis points = coordinates_of(problem, selection, axis, is_half);
-    patch.combs[axis] =
+    grid.combs[axis] =
         selection.plane[axis]
             ? mesh.interpolation(axis, *selection.plane[axis], is_half)
             : Comb{mesh.pads[axis] + static_cast<Index>(points.first), points.stride, points.size};
   }
-  patch.anchor = selection.plane[0] ? anchor_at(mesh, *selection.plane[0]) : patch.combs[0].first;
-  return patch;
+  grid.anchor = selection.plane[0] ? anchor_at(mesh, *selection.plane[0]) : grid.combs[0].first;
+  return grid;
 }
 
-Patch patch_at(const Discretisation& problem, const Point& place, int component) {
-  return patch_of(problem, {.plane = {place[0], place[1], place[2]}}, component);
+SampleGrid sample_grid_at(const Discretisation& problem, const Point& place, int component) {
+  return sample_grid_of(problem, {.plane = {place[0], place[1], place[2]}}, component);
 }
 
 std::vector<int> components_of(const Discretisation& problem, const Selection& selection) {
@@ -127,11 +128,12 @@ std::vector<FluxTerm> terms_of(const Discretisation& problem, const Flux& flux) 
   return terms;
 }
 
-std::vector<Spectral> spectral_patches(const Discretisation& problem) {
+std::vector<Spectral> spectral_grids(const Discretisation& problem) {
   std::vector<Spectral> all;
   for (const Transform& transform : problem.setup.transforms) {
     for (const int component : components_of(problem, transform.selection))
-      all.push_back({patch_of(problem, transform.selection, component), &transform.frequencies});
+      all.push_back(
+          {sample_grid_of(problem, transform.selection, component), &transform.frequencies});
   }
   for (const Flux& flux : problem.setup.fluxes) {
     for (const FluxTerm& term : terms_of(problem, flux))

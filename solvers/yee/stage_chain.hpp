@@ -14,7 +14,7 @@
 
 namespace escrk::solvers::yee {
 
-struct StepPlan {
+struct StageChain {
   struct Source {
     int value;
     double weight;
@@ -36,7 +36,7 @@ struct StepPlan {
     int copy = 0;  ///< of the state, that holds it if the stages go through the grid one by one
   };
 
-  explicit StepPlan(const Tableau& tableau);
+  explicit StageChain(const Tableau& tableau);
 
   [[nodiscard]] int count() const { return static_cast<int>(stages.size()); }
 

@@ -1,4 +1,4 @@
-#include "solvers/yee/step_plan.hpp"
+#include "solvers/yee/stage_chain.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,7 @@
 namespace escrk::solvers::yee {
 namespace {
 
-using Stages = std::vector<StepPlan::Stage>;
+using Stages = std::vector<StageChain::Stage>;
 
 Stages plain_stages(const Tableau& tableau) {
   Stages stages(tableau.stages());
@@ -16,7 +16,7 @@ Stages plain_stages(const Tableau& tableau) {
 }
 
 /// Whether each stage needs only the slope before it.
-bool is_chain(const Tableau& tableau) {
+bool has_only_subdiagonal(const Tableau& tableau) {
   for (std::size_t i = 0; i + 1 < tableau.stages(); ++i) {
     const std::vector<double> row = tableau.weights_after(i);
     if (std::any_of(row.begin(), row.begin() + i, [](double weight) { return weight != 0; }))
@@ -76,7 +76,7 @@ Stages with_kept_slopes(const Tableau& tableau) {
 }
 
 /// An output takes the place of a value that its stage reads last, and only point by point.
-void assign_copies(StepPlan& plan) {
+void assign_copies(StageChain& plan) {
   std::vector<int> free;
   const auto take = [&] {
     if (free.empty()) return plan.copies++;
@@ -85,7 +85,7 @@ void assign_copies(StepPlan& plan) {
     return copy;
   };
   for (int stage = 0; stage < plan.count(); ++stage) {
-    const std::optional<StepPlan::Side>& side = plan.stages[stage].side;
+    const std::optional<StageChain::Side>& side = plan.stages[stage].side;
     if (side && side->from != side->out) plan.values[side->out].copy = take();
     for (int value = static_cast<int>(plan.values.size()) - 1; value >= 0; --value) {
       if (value != stage && plan.values[value].last_read == stage)
@@ -98,8 +98,8 @@ void assign_copies(StepPlan& plan) {
 
 }  // namespace
 
-StepPlan::StepPlan(const Tableau& tableau)
-    : stages(is_chain(tableau) ? with_running_sum(tableau) : from_inputs(tableau)) {
+StageChain::StageChain(const Tableau& tableau)
+    : stages(has_only_subdiagonal(tableau) ? with_running_sum(tableau) : from_inputs(tableau)) {
   if (stages.empty()) stages = with_kept_slopes(tableau);
   values.resize(2 * stages.size() + 2);
   for (int stage = 0; stage < count(); ++stage) {
