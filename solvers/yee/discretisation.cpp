@@ -7,6 +7,8 @@
 #include <iterator>
 #include <utility>
 
+#include "kernels/yee/images.hpp"
+
 namespace escrk::solvers::yee {
 namespace {
 

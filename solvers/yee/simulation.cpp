@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "solvers/maxwell/sample_rows.hpp"
+#include "solvers/yee/absorber_watch.hpp"
 #include "solvers/yee/initial_state.hpp"
 #include "solvers/yee/spectra.hpp"
 #include "solvers/yee/stepper.hpp"
@@ -71,6 +72,7 @@ class YeeSimulation final : public Simulation {
     yee::set_initial_state(model_, stepper_);
     survey_.reset();
     drained_.lost = -survey().in_absorbers;
+    watch_.initial = problem_.energy_unit() * (survey().energy + survey().in_absorbers);
   }
 
   std::vector<StateArray> state() override { return spectra_.arrays(); }
@@ -136,12 +138,18 @@ class YeeSimulation final : public Simulation {
   }
 
   [[nodiscard]] std::vector<double> tallies() const override {
-    return {drained_.supplied, drained_.lost, peak_energy_};
+    std::vector<double> values{drained_.supplied, drained_.lost, peak_energy_};
+    if (problem_.mesh.has_absorbers())
+      values.insert(values.end(),
+                    {watch_.initial, watch_.most_supplied, watch_.most_lost, watch_.energy_then});
+    return values;
   }
 
   void restore_tallies(const std::vector<double>& values) override {
     drained_ = {values.at(0), values.at(1)};
     peak_energy_ = values.at(2);
+    if (problem_.mesh.has_absorbers())
+      watch_ = {values.at(3), values.at(4), values.at(5), values.at(6)};
     has_stepped_ = true;
     stepper_.fill_ghosts();
   }
@@ -186,15 +194,7 @@ class YeeSimulation final : public Simulation {
     spectra_.update_tables();
 
     Health health;
-    if (!has_stepped_) warn_of_charges(health.warnings);
-    if (constexpr double kTrace = 1e-3;
-        !has_stepped_ && found.in_absorbers > kTrace * found.energy) {
-      health.warnings.push_back(
-          fmt::format("the initial field does not vanish at an absorbing boundary. It is continued "
-                      "into the absorbers, which start with {:.2g} times the "
-                      "domain's energy; some of that may come in, or stay as a static field",
-                      found.in_absorbers / found.energy));
-    }
+    if (!has_stepped_) warn_of_initial_fields(found, health.warnings);
     // A plane wave of N cells has ripple/energy = (2 sin(pi/N))^6, and the square of that as shock.
     const auto ripple_of = [](double cells) {
       return std::pow(2 * std::sin(std::numbers::pi / cells), 6);
@@ -206,9 +206,12 @@ class YeeSimulation final : public Simulation {
         found.shock > std::pow(ripple_of(kFewestKerrCells), 2) * peak_energy_) {
       health.warnings.emplace_back(
           "the field is not resolved: it has ripples at the scale of the grid (a Kerr shock, a "
-          "collapsing beam, or too few cells per "
-          "wavelength). The energy can look perfect all the same; refine the grid");
+          "collapsing beam, or too few cells per wavelength). The energy can look perfect all the "
+          "same; refine the grid");
     }
+    const double unit = problem_.energy_unit();
+    if (problem_.mesh.has_absorbers())
+      watch_.look(unit * found.energy, unit * peak_energy_, exchange(), health);
     return health;
   }
 
@@ -252,7 +255,14 @@ class YeeSimulation final : public Simulation {
     }
   }
 
-  void warn_of_charges(std::vector<std::string>& warnings) const {
+  void warn_of_initial_fields(const Survey& found, std::vector<std::string>& warnings) const {
+    if (constexpr double kTrace = 1e-3; found.in_absorbers > kTrace * found.energy) {
+      warnings.push_back(fmt::format(
+          "the initial field does not vanish at an absorbing boundary, so the absorbers start with "
+          "{:.2g} times the domain's energy. Unless the field is uniform along that axis, some of "
+          "that will come in, or stay as a static field",
+          found.in_absorbers / found.energy));
+    }
     constexpr double kFarFromFree = 0.1;
     for (const bool is_electric : {true, false}) {
       const double share = Surveyor<Real>(model_, stepper_.state()).divergence(is_electric);
@@ -277,6 +287,7 @@ class YeeSimulation final : public Simulation {
   std::optional<Survey> survey_;
   Exchange drained_;  ///< in the state's units
   double peak_energy_ = 0;
+  AbsorberWatch watch_;
   bool has_stepped_ = false;
 };
 

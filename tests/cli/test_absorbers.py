@@ -121,3 +121,23 @@ def test_noise_does_not_grow_in_100000_steps():
 def test_a_poor_absorber_warns(change, complaint):
     case = {"grid": grid([[0, 1], [0, 1]], 20), "source": [{"at": [0.5, 0.5], "pulse": pulse(2)}]}
     assert complaint in attempt(**case | change, time={"end": 1}).stderr
+
+
+def test_an_absorber_that_amplifies_is_foretold_and_stops_the_run():
+    """A channel in a plasma guides backward waves. Without the guard it gains a factor of 1e110."""
+    result = attempt(
+        status=1,
+        grid=grid([[-1, 1], [-1, 1]], 15),
+        medium={"drude": [{"frequency": 0.8}]},
+        object=[{"shape": "box", "from": [-2, -0.3], "to": [2, 0.3], "drude": []}],
+        source=[{"at": [0.1, -0.1], "component": "Hz", "pulse": pulse(2, 1.6)}],
+        time={"end": 300},
+    )
+    assert "the surface of a metal runs into an absorber" in result.stderr
+    assert "the absorbers have made more energy than was ever put in" in result.stderr
+
+
+def test_an_initial_field_that_reaches_an_absorber_warns():
+    case = {"grid": grid([[-1, 1], [-1, 1]], 15), "time": {"end": 0.1}}
+    assert "does not vanish" in attempt(initial={"Ez": "exp(-x^2 - y^2)"}, **case).stderr
+    solve(initial={"Ez": "exp(-12*(x^2 + y^2))"}, **case)
