@@ -61,7 +61,7 @@ struct Profile {
   }
   /// Passes each value that it gives from now on through map(value, point).
   template <class Map>
-  void filter(Map map) {
+  void filter(const Map& map) {
     if (in_space) in_space = [map, inner = in_space](const Point& p) { return map(inner(p), p); };
     if (function) function = [map, inner = function](double x) { return map(inner(x), Point{x}); };
   }

@@ -1,5 +1,5 @@
 // Notices an absorber that amplifies. A perfectly matched layer does so to a wave whose phase and
-// energy travel opposite ways, as on the surface of a metal. The energy balance cannot tell, since
+// energy travel opposite ways, as in a slot in a metal. The energy balance cannot tell, since
 // it counts that gain as a negative loss.
 #pragma once
 
@@ -14,8 +14,7 @@ struct AbsorberWatch {
   /// All energies are in one unit. `peak` is the domain's largest so far.
   void look(double energy, double peak, const Exchange& exchange, Health& health) {
     const std::string cause =
-        ". That happens where the surface of a metal, or a medium with backward waves, runs into "
-        "an absorber; let that structure end inside the domain";
+        ". That happens where a structure with backward waves, such as a metal film or a slot in a metal, runs into an absorber; let it end inside the domain";
     most_supplied = std::max(most_supplied, exchange.supplied);
     if (exchange.lost >= most_lost) {
       most_lost = exchange.lost;

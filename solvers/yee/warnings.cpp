@@ -35,35 +35,6 @@ void check_small_objects(const Discretisation& problem, Warnings& found) {
   }
 }
 
-/// An object that fills the whole of an absorber's face has no surface in it.
-bool has_surface_in_absorber(const Mesh& mesh, const Shape& shape) {
-  for (int axis = 0; axis < mesh.dimensions; ++axis) {
-    const auto ends_reached = [&](int along) {
-      const Span extent = shape.extent(along);
-      return (extent.from <= mesh.grids[along].left ? 1 : 0) +
-             (extent.to >= mesh.grids[along].right ? 1 : 0);
-    };
-    for (int other = 0; other < mesh.dimensions; ++other) {
-      if (other != axis && mesh.pads[axis] > 0 && ends_reached(axis) > 0 && ends_reached(other) < 2)
-        return true;
-    }
-  }
-  return false;
-}
-
-void check_metals_in_absorbers(const Discretisation& problem, Warnings& found) {
-  for (int i = 0; i < std::ssize(problem.setup.objects) && problem.electric.size() > 1; ++i) {
-    const Object& object = problem.setup.objects[i];
-    if (problem.medium.is_metal(i + 1) == problem.medium.is_metal(0) ||
-        !has_surface_in_absorber(problem.mesh, object.shape))
-      continue;
-    return found.push_back(
-        fmt::format("{}: the surface of a metal runs into an absorber, where surface plasmons can "
-                    "grow without bound; let it end inside the domain",
-                    object.key));
-  }
-}
-
 void check_metals(const Discretisation& problem, Warnings& found) {
   for (int i = 0; i < std::ssize(problem.setup.objects) && problem.electric.size() > 1; ++i) {
     const Object& object = problem.setup.objects[i];
@@ -258,7 +229,6 @@ std::vector<std::string> setup_warnings(const Discretisation& problem, const Ext
   Warnings found;
   check_small_objects(problem, found);
   check_metals(problem, found);
-  check_metals_in_absorbers(problem, found);
   check_periodic_ends(problem, found);
   check_colours(problem, extremes, found);
   check_signals(problem, extremes, dt, found);

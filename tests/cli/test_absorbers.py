@@ -123,7 +123,7 @@ def test_a_poor_absorber_warns(change, complaint):
     assert complaint in attempt(**case | change, time={"end": 1}).stderr
 
 
-def test_an_absorber_that_amplifies_is_foretold_and_stops_the_run():
+def test_an_absorber_that_amplifies_warns_and_then_stops_the_run():
     """A channel in a plasma guides backward waves. Without the guard it gains a factor of 1e110."""
     result = attempt(
         status=1,
@@ -133,8 +133,22 @@ def test_an_absorber_that_amplifies_is_foretold_and_stops_the_run():
         source=[{"at": [0.1, -0.1], "component": "Hz", "pulse": pulse(2, 1.6)}],
         time={"end": 300},
     )
-    assert "the surface of a metal runs into an absorber" in result.stderr
+    assert "energy is coming out of the absorbers" in result.stderr
     assert "the absorbers have made more energy than was ever put in" in result.stderr
+
+
+def test_a_silver_substrate_that_runs_into_the_absorbers_only_loses_energy():
+    """Cells that mix silver with air would carry backward waves, and grow by 1e7 in this time."""
+    found = solve(
+        units="si",
+        grid=grid([[-0.3e-6, 0.3e-6], [-0.1e-6, 0.3e-6]], 1 / 15e-9),
+        object=[{"shape": "box", "from": [-1, -1], "to": [1, 0], "material": "silver"}],
+        source=[{"at": [0, 50e-9], "component": "y", "pulse": pulse(5e-15, 800e-9)}],
+        time={"end": 120e-15},
+        output={"snapshots": 7},
+    )
+    assert np.all(np.diff(found["energy"][2:]) < 0)
+    assert found["energy_final"] < 1e-3 * found["energy_supplied"]
 
 
 def test_an_initial_field_that_reaches_an_absorber_warns():
