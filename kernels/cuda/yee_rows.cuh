@@ -118,8 +118,12 @@ struct Bricks {
   unsigned across_rows;
 };
 
+/// The blocks that should fit on a multiprocessor. Left to guess, ptxas spills in the small terms.
+template <class Pass>
+inline constexpr int kResidentBlocks = requires(Pass pass) { pass.tally; } ? 2 : 0;
+
 template <class Real, class Pass>
-__global__ void __launch_bounds__(Bricks::kThreads)
+__global__ void __launch_bounds__(Bricks::kThreads, kResidentBlocks<Pass>)
     yee_pass_kernel(const __grid_constant__ Pass pass, const __grid_constant__ Bricks bricks) {
   bricks.for_each([&](Index x, Index y, Index index) {
     apply(pass, ThreadStrip<Real>{x, y, index, bricks.axis});

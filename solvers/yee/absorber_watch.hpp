@@ -14,7 +14,8 @@ struct AbsorberWatch {
   /// All energies are in one unit. `peak` is the domain's largest so far.
   void look(double energy, double peak, const Exchange& exchange, Health& health) {
     const std::string cause =
-        ". That happens where a structure with backward waves, such as a metal film or a slot in a metal, runs into an absorber; let it end inside the domain";
+        ". That happens where a structure with backward waves, such as a metal film or a slot in a "
+        "metal, runs into an absorber; let it end inside the domain";
     most_supplied = std::max(most_supplied, exchange.supplied);
     if (exchange.lost >= most_lost) {
       most_lost = exchange.lost;

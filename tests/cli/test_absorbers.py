@@ -1,9 +1,12 @@
 """The perfectly matched layer of two and three dimensions."""
 
+import tomllib
+
+import h5py
 import numpy as np
 import pytest
 from open_space import attempt, grid, pulse, solve
-from support import IS_SANITIZED, contents
+from support import IS_SANITIZED, contents, escrk
 
 # Each with its index at the frequency 1.
 MEDIA = {
@@ -149,6 +152,19 @@ def test_a_silver_substrate_that_runs_into_the_absorbers_only_loses_energy():
     )
     assert np.all(np.diff(found["energy"][2:]) < 0)
     assert found["energy_final"] < 1e-3 * found["energy_supplied"]
+
+
+def test_an_extended_run_keeps_the_wavelength_that_tuned_its_absorbers():
+    chirp = {"at": [0, 0], "current": "sin(t^2)^3"}
+    attempt(grid=grid([[-1, 1], [-1, 1]], 10), source=[chirp], time={"end": 2})
+
+    def wavelength():
+        with h5py.File("out.h5") as file:
+            return tomllib.loads(file.attrs["case"])["source"][0]["wavelength"]
+
+    first = wavelength()
+    escrk("resume", "out.h5", "--end", 4)
+    assert wavelength() == first > 0
 
 
 def test_an_initial_field_that_reaches_an_absorber_warns():

@@ -131,8 +131,8 @@ def test_too_little_memory_a_wrong_device_and_a_failed_launch_are_reported(monke
 @pytest.mark.parametrize(
     ("broken", "verdicts"),
     [
-        ("nothing", "passed passed passed passed passed passed passed passed passed"),
-        ("ctest", "passed passed passed FAILED passed passed passed passed passed"),
+        ("nothing", "passed passed passed passed passed passed passed passed passed passed"),
+        ("ctest", "passed passed passed FAILED passed passed passed passed passed passed"),
         ("build", "passed FAILED"),
         ("escrk", "passed passed FAILED"),
     ],

@@ -29,8 +29,8 @@ def as_formula(epsilon):
 @pytest.mark.parametrize("draw", [None, as_formula(6)], ids=["object", "formula"])
 @pytest.mark.parametrize("component", ["z", "y"])
 def test_a_cylinder_converges_at_second_order(component, draw):
-    coarse, fine = (cylinder_error(n, component, {"epsilon": 6}, draw=draw) for n in (24, 96))
-    assert fine < coarse / 4**1.8
+    coarse, fine = (cylinder_error(n, component, {"epsilon": 6}, draw=draw) for n in (48, 96))
+    assert fine < coarse / 2**1.8
     assert fine < 3e-3
 
 
@@ -52,7 +52,11 @@ def test_a_sphere_converges_at_second_order():
     ids=["epsilon", "mu", "pole", "conductivity"],
 )
 def test_a_slab_converges_at_second_order(component, material):
-    coarse, fine = (slab_error(cells, component, material) for cells in (32, 128))
+    """The error's coefficient depends on where in its cell a face lies, so take the worst."""
+    coarse, fine = (
+        max(slab_error(cells, component, material, -0.213 + 2 * k / (3 * cells)) for k in range(3))
+        for cells in (32, 128)
+    )
     assert fine < coarse / 4**1.7
     assert fine < 3e-3
 

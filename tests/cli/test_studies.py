@@ -269,4 +269,4 @@ def test_plot_formats_and_refusals():
         assert Path(f"picture.{suffix}").read_bytes().startswith(magic)
     assert "exists already" in escrk("plot", "RK4", "-o", "picture.png", status=2).stderr
     assert "no such file" in escrk("plot", "missing.h5", status=2).stderr
-    assert "is not a run" in escrk("plot", write_case(), status=2).stderr
+    assert "is not a run" in escrk("plot", write_case(name="notes.txt"), status=2).stderr

@@ -115,7 +115,14 @@ def busy_case(dimensions):
         "layer": [
             {"from": 5.1, "to": 6, "conductivity": 0.2, "debye": [{"strength": 1, "time": 1}]}
         ],
-        "source": [{"at": point(4.01, 0.02, 0.4), "component": "y", "current": "0.1*sin(2*t)^3"}],
+        "source": [
+            {
+                "at": point(4.01, 0.02, 0.4),
+                "component": "y",
+                "current": "0.1*sin(2*t)^3",
+                "wavelength": 1,
+            }
+        ],
         "probe": [{"name": "cut", "at": point(4, 1, 0.3)}, {"name": "end", "at": point(8, 3, 1)}],
         "flux": [
             {"name": "plane", "x": 4, "frequencies": band},

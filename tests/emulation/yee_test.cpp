@@ -42,11 +42,10 @@ Traffic traffic_of(const char* grid) {
 TEST(CudaKernel, TrafficOnAPlaneIsThatOfTheManual) {
   const Traffic traffic = traffic_of("domain = [[0, 1], [0, 1]], cells = [64, 64]");
   constexpr double kCurl = 4 * 4 + 3 * 3.2 + 3;  // Ez reads itself, epsilon and chi3 too
-  constexpr double kGhosts = 2 * 3 * 4.0 * 68 / (64 * 64);
+  constexpr double kGhosts = 2 * 3 * 6.0 * 70 / (64 * 64);
   EXPECT_NEAR(traffic.requested, 5 * 8 * (kCurl + kGhosts), 0.5);
-  EXPECT_LT(traffic.by_blocks, 500);
+  EXPECT_LT(traffic.by_blocks, 440);
   EXPECT_GT(traffic.efficiency, 0.95);
-  std::printf("%g %g %g\n", traffic.requested, traffic.by_blocks, traffic.efficiency);
 }
 
 TEST(CudaKernel, TrafficInAVolumeIsThatOfTheManual) {
@@ -57,8 +56,8 @@ TEST(CudaKernel, TrafficInAVolumeIsThatOfTheManual) {
   constexpr double kEdges = (4 + 2 + 1) * (2 * 8.0 * 11 * 35 + 11 * 11 * 32) / (8 * 8 * 32);
   constexpr double kGhosts = 2 * 6 * (14.0 * 14 - 8 * 8) * 38 / (8 * 8 * 32);
   EXPECT_NEAR(traffic.requested, 5 * 8 * (kCurl + kNodes + kEdges + kGhosts), 0.5);
+  EXPECT_LT(traffic.by_blocks, 3700);
   EXPECT_GT(traffic.efficiency, 0.9);
-  std::printf("%g %g %g\n", traffic.requested, traffic.by_blocks, traffic.efficiency);
 }
 
 }  // namespace

@@ -73,7 +73,9 @@ inline bool read_case(const std::string& bytes) {
   solvers::Communicator alone;
   try {
     const io::CaseFile file(io::decode_text(bytes, "fuzz"), "no-such-folder/fuzz.toml");
-    if (file.to_toml().find("file") != std::string::npos) return false;  // it could name any path
+    std::string text = file.to_toml();
+    io::replace_all(text, "profile", "");
+    if (text.find("file") != std::string::npos) return false;  // it could name any path
     const host::Case problem(file, *device, alone);
     if (problem.traits().cells > 300 || problem.traits().variant == "blas") return true;
     constexpr double kSmall = 4e6;  // in more dimensions, absorbers can dwarf the domain

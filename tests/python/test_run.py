@@ -75,7 +75,9 @@ def test_a_run_in_memory_has_the_programs_bits_and_summary(text):
     result = escrk.run(write_case(text), backend="cpu", threads=2)
     assert os.listdir() == ["case.toml"]
     summary = support.report("run", "case.toml", "--backend", "cpu", "--threads", "2")
-    assert_same_bits(arrays_of(result), support.contents("case.h5"))
+    stored = support.contents("case.h5")  # with the map that plots draw under the fields
+    stored = {name: values for name, values in stored.items() if not name.startswith("structure/")}
+    assert_same_bits(arrays_of(result), stored)
     assert list(result.summary) == list(summary) and result.summary["output"] is None
     for key in summary.keys() - TIMES:
         assert result.summary[key] == summary[key], key

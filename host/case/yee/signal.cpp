@@ -72,10 +72,18 @@ Signal::Signal(const Reader& reader, const io::Entry& source, const solvers::yee
   if (source["current"]) {
     const double crossing = setup.grids[0].dx() / setup.units.c;
     course_ = reader.in_time(entry_);
-    light_.frequency = frequency_of(course_, setup.end, crossing);
+    // The grid's coefficients depend on it, so a run that is extended must not find another.
+    if (!source["wavelength"]) {
+      const double frequency = frequency_of(course_, setup.end, crossing);
+      source["wavelength"].set(std::isnormal(frequency) ? setup.units.c / frequency : 0.0);
+    }
+    const double wavelength = source["wavelength"].not_negative();
+    light_.frequency = wavelength > 0 ? setup.units.c / wavelength : 0;
     check_current(reader, entry_, course_, setup.end, crossing);
     return;
   }
+  if (source["wavelength"])
+    source["wavelength"].fail("goes with a current; give it inside " + entry_.name());
   if (source["pulse"]) {
     waveform_ = read_pulse(reader, entry_, setup.units, setup.end, admittance_, lead);
     light_.bandwidth = pulse()->spectrum().bandwidth;

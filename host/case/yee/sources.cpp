@@ -155,7 +155,8 @@ bool has_thin_feature(const SourceEntry& source, const SheetPlane& sheet) {
 LitSource read_source(const SourceEntry& source) {
   const io::Entry& entry = source.entry;
   entry.allow({"at", "x", "y", "z", "from", "to", "profile", "waist", "focus", "direction",
-               "component", "polarisation", "ellipticity", "current", "pulse", "continuous"});
+               "component", "polarisation", "ellipticity", "current", "wavelength", "pulse",
+               "continuous"});
   const auto refuse = [&](const char* kind, const std::vector<std::string>& keys) {
     for (const std::string& key : keys) {
       if (entry[key]) entry[key].fail(fmt::format("is not for {}", kind));
