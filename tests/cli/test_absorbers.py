@@ -1,10 +1,9 @@
 """The perfectly matched layer of two and three dimensions."""
 
-import tomllib
-
 import h5py
 import numpy as np
 import pytest
+import tomllib
 from open_space import attempt, grid, pulse, solve
 from support import IS_SANITIZED, contents, escrk
 
