@@ -28,7 +28,7 @@ HWY_NOINLINE void apply_to_rows(const Pass& pass, const Box& box, int dimensions
   const Index from = box.from[axis] - wrap(box.from[axis], kLanes<Real>);
   const bool is_single =
       std::is_same_v<Pass, yee::RowImages<Real>> || (axis == 1 && planes == yee::Planes::in_rings);
-  const Index strip = is_single ? 1 : divide_up(kStripCells, box.size(axis));
+  const Index strip = is_single ? 1 : divide_up(kStripCells, greater<Index>(box.size(axis), 1));
   const int across = axis - 1;
   for (Index x = box.from[0]; x < (axis == 2 ? box.to[0] : box.from[0] + 1); ++x) {
     for (Index row = box.from[across]; row < box.to[across]; row += strip) {

@@ -107,7 +107,7 @@ Medium::Medium(const Setup& setup, const Mesh& mesh, Smoothing smoothing) {
     const auto smooth = [&](Profile& profile, bool is_divisor) -> std::optional<Texture> {
       if (profile.constant) return std::nullopt;
       varies = true;
-      const Texture texture(profile, shape, mesh, smoothing, is_divisor);
+      Texture texture(profile, shape, mesh, smoothing, is_divisor);
       profile = Profile(std::function<double(double)>{});
       profile.in_space = [texture](const Point& place) { return texture.at(place).value; };
       return texture;

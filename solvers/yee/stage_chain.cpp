@@ -18,7 +18,7 @@ Stages plain_stages(const Tableau& tableau) {
 /// Whether each stage needs only the slope before it.
 bool has_only_subdiagonal(const Tableau& tableau) {
   for (std::size_t i = 0; i + 1 < tableau.stages(); ++i) {
-    const std::vector<double> row = tableau.weights_after(i);
+    const std::vector<double>& row = tableau.weights_after(i);
     if (std::any_of(row.begin(), row.begin() + i, [](double weight) { return weight != 0; }))
       return false;
   }
@@ -49,7 +49,7 @@ Stages from_inputs(const Tableau& tableau) {
     double magnification = 0;
     for (int j = i - 1; j >= 0; --j) {
       if (row[j] == 0) continue;
-      const std::vector<double> earlier = tableau.weights_after(j);
+      const std::vector<double>& earlier = tableau.weights_after(j);
       const double weight = row[j] / earlier[j];
       magnification += std::abs(weight);
       if (!(magnification <= kMostMagnification)) return {};
@@ -65,7 +65,7 @@ Stages with_kept_slopes(const Tableau& tableau) {
   Stages stages = plain_stages(tableau);
   const auto count = static_cast<int>(stages.size());
   for (int i = 1; i < count; ++i) {
-    const std::vector<double> row = tableau.weights_after(i);
+    const std::vector<double>& row = tableau.weights_after(i);
     for (int j = 0; j < i; ++j) {
       if (row[j] == 0) continue;
       stages[j].side = {0, count + 1 + j, 1};
