@@ -13,8 +13,8 @@ file(GLOB yee_sources CONFIGURE_DEPENDS case/yee/*.cpp)
 list(APPEND sources ${yee_sources})
 add_library(escrk_host STATIC console.cpp machine.cpp report.cpp mpi/launch.cpp ${sources})
 target_link_libraries(escrk_host PUBLIC escrk_solvers escrk_io nlohmann_json::nlohmann_json)
-
 target_compile_options(escrk_host PRIVATE $<$<CONFIG:Release>:-O1>)  # nothing here is hot
+set_target_properties(escrk_host PROPERTIES UNITY_BUILD_BATCH_SIZE 32)  # a half for each of two cores
 
 if(ESCRK_HAS_CUDA)
   add_library(escrk_gpu_objects OBJECT ../kernels/cuda/device.cu ../kernels/cuda/yee.cu
@@ -32,7 +32,7 @@ target_link_libraries(escrk_gpu INTERFACE $<TARGET_OBJECTS:escrk_gpu_objects> es
 
 add_library(escrk_main OBJECT main.cpp)
 target_link_libraries(escrk_main PUBLIC escrk_host PRIVATE CLI11::CLI11)
-target_compile_options(escrk_main PRIVATE $<$<CONFIG:Release>:-O1>)
+target_compile_options(escrk_main PRIVATE $<$<CONFIG:Release>:-Og>)
 add_executable(escrk_program)
 target_link_libraries(escrk_program PRIVATE escrk_main escrk_gpu)
 set_target_properties(escrk_program PROPERTIES OUTPUT_NAME escrk)
