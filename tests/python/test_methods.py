@@ -96,6 +96,20 @@ def test_values_between_steps_and_events_have_the_methods_accuracy():
     assert solution.t_events[0] == pytest.approx([np.pi / 2], abs=1e-11)
 
 
+def test_a_dense_solution_keeps_the_energy_and_outlives_its_function():
+    stiffness = [1]
+
+    def spring(t, u):
+        return [u[1], -stiffness[0] * u[0]]
+
+    solution = solve_ivp(spring, (0, 3), [1, 0], escrk.RK547, dense_output=True, first_step=0.1)
+    stiffness[0] = 100
+    t = np.linspace(0, 3, 77)
+    u, v = pickle.loads(pickle.dumps(solution.sol))(t)
+    assert u == pytest.approx(np.cos(t), abs=1e-6)
+    assert u**2 + v**2 == pytest.approx(1, abs=1e-10)
+
+
 def test_a_solver_says_what_it_cannot_do():
     with pytest.raises(ValueError, match="needs their size as first_step"):
         solve_ivp(rotation, (0, 1), [1, 0], escrk.RK547)

@@ -14,6 +14,11 @@ from ._methods import SOLVER_NAMES, Method, Tableau
 
 Slope = Callable[[float, Any], Any]
 
+NOT_FINITE = (
+    "The solution is no longer finite. The step is too long for it, or the function is not defined "
+    "at a stage, which may lie a little outside its step."
+)
+
 
 def take_step(tableau: Tableau, slope: Slope, start: float, y: Any, end: float) -> Any:
     h = end - start
@@ -23,22 +28,28 @@ def take_step(tableau: Tableau, slope: Slope, start: float, y: Any, end: float) 
     return y + h * (tableau.b @ slopes)
 
 
-class ShorterStep(DenseOutput):
-    """Between two steps, the solution is a shorter step from the first. That has the method's own
-    order and energy error, which no interpolation would keep."""
+class ShorterSteps(DenseOutput):
+    """Between two steps, the polynomial through shorter steps from the first.
 
-    def __init__(self, start: float, end: float, first: Any, last: Any, step: Any) -> None:
+    On a linear problem such a step is a polynomial of that degree. So this keeps the method's order
+    and its energy error, and never calls a function that may have changed since.
+    """
+
+    def __init__(
+        self, start: float, end: float, first: Any, last: Any, step: Any, degree: int
+    ) -> None:
         super().__init__(start, end)
-        self.known = {start: first, end: last}
-        self.step_to = partial(step, start, first)
-
-    def at(self, t: float) -> Any:
-        return self.known[t].copy() if t in self.known else self.step_to(t)
+        self.shares = np.sin(np.linspace(0, np.pi / 2, degree + 1)) ** 2  # Chebyshev's points
+        inner = (step(start, first, start + share * (end - start)) for share in self.shares[1:-1])
+        self.values = np.column_stack([first, *inner, last])
 
     def _call_impl(self, t: Any) -> Any:
-        if t.ndim == 0:
-            return self.at(float(t))
-        return np.array([self.at(float(one)) for one in t]).T
+        share = (t - self.t_old) / (self.t - self.t_old)
+        weights = [
+            math.prod((share - other) / (own - other) for other in self.shares if other != own)
+            for own in self.shares
+        ]
+        return self.values @ np.array(weights)
 
 
 class FixedSteps(OdeSolver):
@@ -83,13 +94,14 @@ class FixedSteps(OdeSolver):
             return False, self.TOO_SMALL_STEP
         y = self.take_step(self.t, self.y, end)
         if not np.isfinite(y).all():
-            return False, "The solution is no longer finite; the step is probably too long for it."
+            return False, NOT_FINITE
         self.y_old, self.y, self.t = self.y, y, end
         self.steps += 1
         return True, None
 
-    def _dense_output_impl(self) -> ShorterStep:
-        return ShorterStep(self.t_old, self.t, self.y_old, self.y, self.take_step)
+    def _dense_output_impl(self) -> ShorterSteps:
+        degree = len(self.tableau.b)
+        return ShorterSteps(self.t_old, self.t, self.y_old, self.y, self.take_step, degree)
 
 
 classes: dict[tuple[str, bytes], type[OdeSolver]] = {}
