@@ -46,12 +46,13 @@ inline void read_field(const solvers::Context& context, solvers::Simulation& sim
   if (field.array == solvers::Field::kComputed) return simulation.compute_field(field, take);
   const Index element = bytes_of(context.precision);
   const FieldPart part(field, simulation.state(), context.precision);
-  const kernels::Array<char> piece(context.device,
-                                   std::min(part.count, solvers::kPieceCells) * element);
+  kernels::Device& device = context.device;
+  const kernels::Array<char> piece(device, std::min(part.count, solvers::kPieceCells) * element);
   for (Index done = 0; done < part.count; done += solvers::kPieceCells) {
     const Index size = std::min(solvers::kPieceCells, part.count - done);
-    context.device.copy(part.gather(done, size, piece.data()));
-    take(part.first + done, size, context.device.download(piece.data(), size * element).data());
+    device.copy(part.gather(done, size, piece.data()));
+    take(part.first + done, size,
+         device.is_gpu() ? device.download(piece.data(), size * element).data() : piece.data());
   }
 }
 

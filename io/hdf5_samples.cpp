@@ -62,6 +62,8 @@ class DatasetLine {
     start_[across] = number - 1;
   }
 
+  /// That of the snapshot, if there are several.
+  [[nodiscard]] hsize_t row() const { return start_[0]; }
   [[nodiscard]] hid_t dataset() const { return dataset_; }
   [[nodiscard]] hsize_t points() const { return shape_[axis_]; }
   [[nodiscard]] std::vector<std::string> scales() const { return hdf5::scales_of(dataset_, axis_); }
@@ -99,6 +101,7 @@ class DatasetReader {
     if (!choice.spacing) open_coordinates();
     x_factor_ = x_ ? factor(*x_, choice.x, true) : choice.x.scale.value_or(1);
     y_factor_ = factor(values_, choice.values, false);
+    x_shift_ = choice.x_shift + x_factor_ * window_origin();
   }
 
   Reading read(Interval needed, const std::string& name) && {
@@ -156,6 +159,14 @@ class DatasetReader {
     }
   }
 
+  /// In the output of a run with a moving window, the points lie at x + origin.
+  [[nodiscard]] double window_origin() const {
+    if (!x_ || H5Aexists(file_, "format_version") <= 0 || !hdf5::is_dataset(file_, "/origin") ||
+        !is_among(hdf5::path_of(x_->dataset()), {"/x", "/x_half"}))
+      return 0;
+    return hdf5::read_block(hdf5::open_dataset(file_, "/origin", "x"), {values_.row()}, {1})[0];
+  }
+
   static Title title_of(const DatasetLine& line) {
     const std::string path = hdf5::path_of(line.dataset());
     return parse_title(printable(path.substr(path.rfind('/') + 1)), "its name");
@@ -180,7 +191,7 @@ class DatasetReader {
     std::vector<double> x = x_ ? x_->read(first, count) : std::vector<double>(count);
     for (hsize_t i = 0; i < count; ++i) {
       if (!x_) x[i] = *choice_.spacing * static_cast<double>(first + i);
-      x[i] = x_factor_ * x[i] + choice_.x_shift;
+      x[i] = x_factor_ * x[i] + x_shift_;
     }
     return x;
   }
@@ -204,6 +215,7 @@ class DatasetReader {
   DatasetLine values_;
   std::optional<DatasetLine> x_;
   double x_factor_ = 1;
+  double x_shift_ = 0;
   double y_factor_ = 1;
   std::vector<std::string> warnings_;
 };

@@ -7,19 +7,9 @@
 #include <utility>
 
 #include "io/text.hpp"
-#include "io/units.hpp"
 
 namespace escrk::io {
 namespace {
-
-/// A label is free text, so what it has in place of a unit may be none.
-Title parse_label(const std::string& text, const std::string& place) {
-  Title label = parse_title(trim(text), place);
-  std::erase_if(label.units,
-                [](const StatedUnit& unit) { return !unit.is_firm && !parse_unit(unit.text); });
-  for (StatedUnit& unit : label.units) unit.is_firm = false;
-  return label;
-}
 
 class AttributeSorter {
  public:

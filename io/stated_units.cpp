@@ -193,6 +193,15 @@ class Converter {
 
 }  // namespace
 
+/// A label is free text, so what it has in place of a unit may be none.
+Title parse_label(const std::string& text, const std::string& place) {
+  Title label = parse_title(trim(text), place);
+  std::erase_if(label.units,
+                [](const StatedUnit& unit) { return !unit.is_firm && !parse_unit(unit.text); });
+  for (StatedUnit& unit : label.units) unit.is_firm = false;
+  return label;
+}
+
 double factor_for(const FoundSeries& found, const std::vector<Note>& notes,
                   std::vector<std::string>& warnings) {
   return found.series.scale ? *found.series.scale : Converter(found, warnings).factor(notes);

@@ -19,6 +19,9 @@ struct FoundSeries {
   std::vector<Title> labels;        ///< what else the file calls it
 };
 
+/// Such as "E (kV/m)".
+Title parse_label(const std::string& text, const std::string& place);
+
 /// What to multiply a series by: its scale, or else what converts its stated unit to SI. Throws
 /// InputError if that unit is unknown, of the wrong kind or contradicted.
 double factor_for(const FoundSeries& found, const std::vector<Note>& notes,

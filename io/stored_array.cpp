@@ -97,6 +97,14 @@ class RasterBuilder {
       if (roles_[named[i]] == kNoRole)
         refuse(fmt::format("axes has '{}', which is not x, y, z or t", excerpt(choice_.axes[i])));
     }
+    for (const std::size_t i : named) {
+      const std::string& own = array_.dimensions[i].name;
+      if (role_of(own) == roles_[i] || std::ranges::count(roles_, role_of(own)) == 0 ||
+          role_of(own) == kNoRole)
+        continue;
+      return warnings_.push_back(fmt::format(
+          "axes takes its dimension '{}' for another axis, and so transposes it", excerpt(own)));
+    }
   }
 
   void find_time() {
@@ -217,8 +225,10 @@ class RasterBuilder {
     if (x.front() - slack(spacing(0)) > needed.from ||
         x.back() + slack(spacing(x.size() - 2)) < needed.to) {
       refuse(fmt::format(
-          "the data run from {} = {:.9g} to {:.9g}, and so do not cover {:.9g} to {:.9g}", name,
-          x.front(), x.back(), needed.from, needed.to));
+          "the data run from {} = {:.9g} to {:.9g}, and so do not cover {:.9g} to {:.9g}{}", name,
+          x.front(), x.back(), needed.from, needed.to,
+          choice_.has_pixels ? "; those are the pixels' centres, and extent gives their edges"
+                             : ""));
     }
   }
 
@@ -309,12 +319,13 @@ Raster to_raster(const StoredArray& array, const RasterChoice& choice,
   return RasterBuilder(array, choice, warnings).build();
 }
 
-StoredArray::Factor factor_of_unit(std::string unit, bool is_coordinate) {
-  return [unit = std::move(unit), is_coordinate](const Series& series,
-                                                 std::vector<std::string>& warnings) {
-    if (unit.empty()) return 1.0;
-    const Title title{series.quantity, series.quantity, {{unit, "the attribute 'units'"}}};
-    return factor_for({series, is_coordinate, title}, {}, warnings);
+StoredArray::Factor factor_of_unit(std::string unit, std::string label, bool is_coordinate) {
+  return [unit = std::move(unit), label = std::move(label), is_coordinate](
+             const Series& series, std::vector<std::string>& warnings) {
+    FoundSeries found{series, is_coordinate, {series.quantity, series.quantity}};
+    if (!unit.empty()) found.title.units.push_back({unit, "the attribute 'units'"});
+    if (!label.empty()) found.labels.push_back(parse_label(label, "its label"));
+    return unit.empty() && label.empty() ? 1 : factor_for(found, {}, warnings);
   };
 }
 

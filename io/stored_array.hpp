@@ -59,8 +59,8 @@ Raster to_raster(const StoredArray& array, const RasterChoice& choice,
 Raster read_hdf5_raster(const std::filesystem::path& path, const RasterChoice& choice,
                         std::vector<std::string>& warnings);
 
-/// Of an array in memory that states this unit.
-StoredArray::Factor factor_of_unit(std::string unit, bool is_coordinate);
+/// Of an array in memory that states this unit, or has one in its label. Either may be empty.
+StoredArray::Factor factor_of_unit(std::string unit, std::string label, bool is_coordinate);
 /// Calls copy(offset, length) for each run of a block that is stored in one piece, last axis
 /// fastest.
 void for_each_run(const StoredArray::Indices& shape, const StoredArray::Indices& start,

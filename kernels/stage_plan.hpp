@@ -90,7 +90,7 @@ enum class Keeping : std::uint8_t { none, store, fold, as_planned };
 /// What a kernel knows of a stage when it is compiled: it reads slots [0, Terms), and then stores
 /// its slope in the next slot or folds it into slot 0.
 template <int Terms, Keeping How>
-struct StageShape {
+struct StageSignature {
   static constexpr int kTerms = Terms;
   static constexpr Keeping kKeeping = How;
 
@@ -102,34 +102,37 @@ struct StageShape {
   }
 };
 
-/// The shapes of all the stages of a tableau.
-template <class... Shapes>
-struct StageShapes {
+/// The signatures of all the stages of a tableau.
+template <class... Signatures>
+struct StageSignatures {
   template <class Stages>
   static bool fits(const Stages& stages) {
     std::size_t i = 0;
-    return stages.size() == sizeof...(Shapes) && (Shapes::fits(stages[i++]) && ...);
+    return stages.size() == sizeof...(Signatures) && (Signatures::fits(stages[i++]) && ...);
   }
 };
 
-using Rk547Shapes = StageShapes<StageShape<0, Keeping::none>, StageShape<0, Keeping::store>,
-                                StageShape<1, Keeping::store>, StageShape<2, Keeping::store>,
-                                StageShape<3, Keeping::none>>;
-using Rk4Shapes = StageShapes<StageShape<0, Keeping::store>, StageShape<0, Keeping::fold>,
-                              StageShape<0, Keeping::fold>, StageShape<1, Keeping::none>>;
+using Rk547Signatures =
+    StageSignatures<StageSignature<0, Keeping::none>, StageSignature<0, Keeping::store>,
+                    StageSignature<1, Keeping::store>, StageSignature<2, Keeping::store>,
+                    StageSignature<3, Keeping::none>>;
+using Rk4Signatures =
+    StageSignatures<StageSignature<0, Keeping::store>, StageSignature<0, Keeping::fold>,
+                    StageSignature<0, Keeping::fold>, StageSignature<1, Keeping::none>>;
 
-/// The shape of a stage that is known only at run time.
-struct AnyShape {
+/// The signature of a stage that is known only at run time.
+struct AnySignature {
   static constexpr int kTerms = -1;
   static constexpr Keeping kKeeping = Keeping::as_planned;
 };
 
-/// The most slots that a StageShape uses.
-inline constexpr int kShapeSlots = 3;
+/// The most slots that a StageSignature uses.
+inline constexpr int kSignatureSlots = 3;
 
-/// A copy of a stage that fits a StageShape, small enough for registers or a kernel's arguments.
+/// A copy of a stage that fits a StageSignature, small enough for registers or a kernel's
+/// arguments.
 template <class Real>
-Stage<Real, kShapeSlots> compact(const Stage<Real>& stage) {
+Stage<Real, kSignatureSlots> compact(const Stage<Real>& stage) {
   return {stage.own,   stage.share, {stage.kept[0], stage.kept[1], stage.kept[2]},
           stage.terms, stage.keep,  stage.folds};
 }

@@ -17,16 +17,16 @@ ESCRK_EQUATION Pair<V> add_slope(const Pair<V>& sum, Real weight, const Pair<V>&
 
 /// Executes a Stage (stage_plan.hpp) on one pair, whose value was `start` when the step began.
 /// `slots` has load(slot) and store(slot, value).
-template <class Shape, class Weights, class V, class Slots>
+template <class Signature, class Weights, class V, class Slots>
 ESCRK_EQUATION Pair<V> next_input(const Weights& stage, const Pair<V>& start, const Pair<V>& slope,
                                   Slots&& slots) {
   Pair<V> next = start;
-  if constexpr (Shape::kTerms >= 0) {
+  if constexpr (Signature::kTerms >= 0) {
     ESCRK_UNROLL
-    for (int slot = 0; slot < Shape::kTerms; ++slot)
+    for (int slot = 0; slot < Signature::kTerms; ++slot)
       next = add_slope(next, stage.kept[slot], slots.load(slot));
-    if constexpr (Shape::kKeeping == Keeping::store) slots.store(Shape::kTerms, slope);
-    if constexpr (Shape::kKeeping == Keeping::fold)
+    if constexpr (Signature::kKeeping == Keeping::store) slots.store(Signature::kTerms, slope);
+    if constexpr (Signature::kKeeping == Keeping::fold)
       slots.store(0, add_slope(slots.load(0), stage.share, slope));
   } else {
     for (int slot = 0; slot < stage.terms; ++slot) {

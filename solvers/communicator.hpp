@@ -1,6 +1,7 @@
 // The ranks that share a run. The base class is a run on its own.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstring>
 #include <span>
@@ -50,6 +51,13 @@ class Communicator {
   virtual SharedFailure fail(const SharedFailure& mine) { return mine; }
 
   [[nodiscard]] bool is_root() const { return rank() == 0; }
+
+  /// The ranks on the left and the right, in a ring or between walls; -1 where there is none.
+  [[nodiscard]] std::array<int, 2> neighbours(bool has_walls) const {
+    if (size() == 1) return {-1, -1};
+    return {has_walls && is_root() ? -1 : (rank() + size() - 1) % size(),
+            has_walls && rank() == size() - 1 ? -1 : (rank() + 1) % size()};
+  }
 
   /// Combines the ranks' values in rank order.
   template <class T, class Combine>

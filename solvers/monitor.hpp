@@ -27,9 +27,7 @@ class Monitor {
   virtual ~Monitor() = default;
 
   [[nodiscard]] virtual Datasets datasets() const = 0;
-  /// Takes the fields at its place: at t = 0, and then after each step.
-  virtual void sample(std::span<const double> fields) = 0;
-  /// The table so far, as [column][row]. Its bits depend on the samples alone.
+  /// The table so far, as [column][row]. Its bits depend on the steps taken alone.
   [[nodiscard]] virtual std::vector<std::vector<double>> table() const = 0;
   /// Why the table could mislead, if the run were to end now.
   [[nodiscard]] virtual std::vector<std::string> warnings() const = 0;

@@ -159,33 +159,29 @@ class Simulation {
   virtual void sample_probes() {}
   /// The samples since the last call, as [step][probe][field].
   virtual std::vector<double> take_probe_samples() { return {}; }
-  virtual std::span<const std::unique_ptr<Monitor>> monitors() { return {}; }
+  virtual std::vector<Monitor*> monitors() { return {}; }
   /// False once a grid that moves has left them all behind. Not collective.
   [[nodiscard]] virtual bool feeds_monitors() const { return true; }
 };
 
 /// Where the eigenvalues of the linearised problem lie: |Im| <= norm and -loss <= Re <= 0.
-struct Spectrum {
+struct EigenvalueBounds {
   double norm = 0;
   double loss = 0;
 };
 
 struct Traits {
-  /// The cells along each axis, also where there is just one.
-  [[nodiscard]] std::vector<Index> sides() const {
-    return shape.empty() ? std::vector{cells} : shape;
-  }
+  [[nodiscard]] int dimensions() const { return static_cast<int>(sides.size()); }
 
   Index cells = 1;
-  std::vector<Index> shape;    ///< the cells along each axis, if there are several
+  std::vector<Index> sides;    ///< the cells along each axis
   double values_per_cell = 2;  ///< in a checkpoint
-  bool scans_cells = true;     ///< whether finding the spectrum visits every cell
+  bool scans_cells = true;     ///< whether bounding the eigenvalues visits every cell
   bool nonlinear = false;
   bool stage_sources = false;  ///< whether a term depends on t, and is read at the stage times
   bool conservative = true;    ///< whether a change of energy is an error
   bool distributed = false;
-  bool second_order = false;  ///< whether Stormer-Verlet applies
-  double crossing_time = 0;   ///< dx/c, where a Courant number has a meaning
+  double crossing_time = 0;  ///< dx/c, where a Courant number has a meaning
   /// The largest h|L| of a default step, where accuracy asks for less than stability allows.
   double default_phase = std::numeric_limits<double>::infinity();
   Index steps_per_check = 256;
@@ -220,7 +216,7 @@ class Problem {
   /// What else the user could choose, if only `bytes` are free.
   [[nodiscard]] virtual std::string advice_to_fit(double /*bytes*/) const { return ""; }
   /// Collective, and may look at every cell.
-  [[nodiscard]] virtual Spectrum spectrum() const = 0;
+  [[nodiscard]] virtual EigenvalueBounds eigenvalues() const = 0;
   /// Goes back to cell averages, which may allow a longer step. Returns whether that is a change.
   virtual bool average_interfaces() { return false; }
   /// Collective. What in the case the grid, or `steps` steps of `dt`, cannot represent.

@@ -6,8 +6,8 @@
 namespace escrk::solvers {
 namespace {
 
-/// The largest log |G| over the spectrum. G is analytic, so the edges of the box suffice.
-double growth_per_step(const Analysis& analysis, Spectrum spectrum, double dt) {
+/// The largest log |G| over the eigenvalues. G is analytic, so the edges of the box suffice.
+double growth_per_step(const Analysis& analysis, EigenvalueBounds eigenvalues, double dt) {
   const auto on_axis = [&](double y) {  // from the b_k, which keeps tiny growth accurate
     double sum = 0;
     for (std::size_t k = analysis.energy_coefficients.size() - 1; k > 0; --k) {
@@ -24,8 +24,8 @@ double growth_per_step(const Analysis& analysis, Spectrum spectrum, double dt) {
   };
 
   constexpr int kSamples = 200;
-  const double height = dt * spectrum.norm;
-  const double width = dt * spectrum.loss;
+  const double height = dt * eigenvalues.norm;
+  const double width = dt * eigenvalues.loss;
   double worst = 0;
   for (int sample = 1; sample <= kSamples; ++sample) {
     const double share = static_cast<double>(sample) / kSamples;
@@ -51,21 +51,23 @@ double largest_step(double ceiling, Allowed allowed) {
 
 }  // namespace
 
-double worst_growth(const Method& method, Spectrum spectrum, double dt, double end) {
-  return std::exp(growth_per_step(method.analysis, spectrum, dt) * end / dt);
+double worst_growth(const Method& method, EigenvalueBounds eigenvalues, double dt, double end) {
+  return std::exp(growth_per_step(method.analysis, eigenvalues, dt) * end / dt);
 }
 
-StepLimit step_limit(const Method& method, Spectrum spectrum, double end, Precision precision) {
+StepLimit step_limit(const Method& method, EigenvalueBounds eigenvalues, double end,
+                     Precision precision) {
   const Analysis& analysis = method.analysis;
-  if (spectrum.norm == 0 && spectrum.loss == 0) return {HUGE_VAL, HUGE_VAL, false};
+  if (eigenvalues.norm == 0 && eigenvalues.loss == 0) return {HUGE_VAL, HUGE_VAL, false};
 
   if (analysis.strongly_stable()) {
     constexpr double kSafety = 0.9;
     constexpr double kRounding = 1e-13;
-    double largest = analysis.stability_limit / std::max(spectrum.norm, spectrum.loss / 8);
-    if (spectrum.loss > 0) {
-      largest = largest_step(
-          largest, [&](double dt) { return growth_per_step(analysis, spectrum, dt) <= kRounding; });
+    double largest = analysis.stability_limit / std::max(eigenvalues.norm, eigenvalues.loss / 8);
+    if (eigenvalues.loss > 0) {
+      largest = largest_step(largest, [&](double dt) {
+        return growth_per_step(analysis, eigenvalues, dt) <= kRounding;
+      });
     }
     return {largest, kSafety * largest, false};
   }
@@ -74,10 +76,10 @@ StepLimit step_limit(const Method& method, Spectrum spectrum, double end, Precis
   const double tolerable = precision == Precision::single ? 1e3 : 1e8;
   constexpr double kHarmless = 2;
   const double ceiling =
-      2 * static_cast<double>(analysis.polynomial.size()) / (spectrum.norm + spectrum.loss);
+      2 * static_cast<double>(analysis.polynomial.size()) / (eigenvalues.norm + eigenvalues.loss);
   const auto within = [&](double growth) {
     return largest_step(
-        ceiling, [&](double dt) { return worst_growth(method, spectrum, dt, end) <= growth; });
+        ceiling, [&](double dt) { return worst_growth(method, eigenvalues, dt, end) <= growth; });
   };
   return {within(tolerable), within(kHarmless), true};
 }

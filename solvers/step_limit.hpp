@@ -12,10 +12,11 @@ struct StepLimit {
   bool by_growth;
 };
 
-StepLimit step_limit(const Method& method, Spectrum spectrum, double end, Precision precision);
+StepLimit step_limit(const Method& method, EigenvalueBounds eigenvalues, double end,
+                     Precision precision);
 
 /// The factor by which the worst mode grows in amplitude up to time `end`.
-double worst_growth(const Method& method, Spectrum spectrum, double dt, double end);
+double worst_growth(const Method& method, EigenvalueBounds eigenvalues, double dt, double end);
 
 /// The fewest steps of at most `dt` that reach `end`. Rounding alone adds none.
 double steps_to_reach(double end, double dt);

@@ -31,8 +31,8 @@ io::RasterChoice read_raster_choice(const io::Entry& entry, io::Series values,
                                     const Extent& needed) {
   std::vector<std::string> keys{"axes",    "extent",  "spacing", "pixels",
                                 "x_scale", "x_shift", "scale",   "snapshot"};
-  const auto own_keys =
-      entry["array"] ? std::vector{"array", "names", "units"} : std::vector{"file", "dataset"};
+  const auto own_keys = entry["array"] ? std::vector{"array", "names", "units", "labels"}
+                                       : std::vector{"file", "dataset"};
   keys.insert(keys.begin(), own_keys.begin(), own_keys.end());
   entry.allow(keys);
 
@@ -68,17 +68,20 @@ io::RasterChoice read_raster_choice(const io::Entry& entry, io::Series values,
 }
 
 io::StoredArray stored_array(const DataArray& array, const io::Entry& entry) {
-  std::vector<std::string> names =
-      entry["names"] ? texts_of(entry["names"]) : std::vector<std::string>{"x", "y", "z"};
+  std::vector<std::string> names = entry["names"] || entry["axes"]
+                                       ? texts_of(entry["names"])
+                                       : std::vector<std::string>{"x", "y", "z"};
   std::vector<std::string> units = texts_of(entry["units"]);
+  std::vector<std::string> labels = texts_of(entry["labels"]);
   names.resize(array.axes.size());
   units.resize(array.axes.size() + 1);
-  io::StoredArray stored{.factor = io::factor_of_unit(units.back(), false)};
+  labels.resize(units.size());
+  io::StoredArray stored{.factor = io::factor_of_unit(units.back(), labels.back(), false)};
   io::StoredArray::Indices shape;
   for (std::size_t i = 0; i < array.axes.size(); ++i) {
     shape.push_back(std::ssize(array.axes[i]));
     stored.dimensions.push_back(
-        {shape.back(), names[i], array.axes[i], io::factor_of_unit(units[i], true)});
+        {shape.back(), names[i], array.axes[i], io::factor_of_unit(units[i], labels[i], true)});
   }
   stored.read = [&array, shape](const auto& start, const auto& count) {
     std::vector<double> values;

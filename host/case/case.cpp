@@ -26,24 +26,31 @@ struct Registration {
   std::optional<double> end;
   bool has_grid;
   std::function<std::unique_ptr<solvers::Problem>(const Reader&)> read;
+  bool is_second_order = false;  ///< in time, so that Stormer-Verlet applies
 };
 
 std::vector<Registration> registrations() {
-  std::vector<Registration> all{
-      {"maxwell",
-       {"units", "length_unit", "grid", "medium", "layer", "source", "probe", "flux", "window",
-        "object", "dft", "solver"},
-       "RK547",
-       {},
-       true,
-       read_maxwell},
-      {"peridynamics", {"grid", "material", "solver"}, "RK(7,4,11)", {}, true, read_peridynamics}};
+  std::vector<Registration> all{{"maxwell",
+                                 {"units", "length_unit", "grid", "medium", "layer", "source",
+                                  "probe", "flux", "window", "object", "dft", "solver"},
+                                 "RK547",
+                                 {},
+                                 true,
+                                 read_maxwell},
+                                {"peridynamics",
+                                 {"grid", "material", "solver"},
+                                 "RK(7,4,11)",
+                                 {},
+                                 true,
+                                 read_peridynamics,
+                                 true}};
   const auto& systems = solvers::systems::descriptions();
   for (std::size_t i = 0; i < systems.size(); ++i) {
     const bool has_grid = systems[i].grid.has_value();
     all.push_back({systems[i].name, has_grid ? Keys{"parameters", "grid"} : Keys{"parameters"},
                    "RK547", systems[i].end, has_grid,
-                   [i](const Reader& reader) { return read_system(reader, i); }});
+                   [i](const Reader& reader) { return read_system(reader, i); },
+                   systems[i].second_order});
   }
   return all;
 }
@@ -87,10 +94,7 @@ auto blaming_keys(const io::CaseFile& file, Work work) {
 bool has_grid(const io::CaseFile& file) { return registration_of(file).has_grid; }
 
 void define_constants(const io::CaseFile& file) {
-  const io::Entry choice = file.root()["units"];
-  const solvers::maxwell::Units units = choice && choice.choice({"si", "natural"}) == 1
-                                            ? solvers::maxwell::kNaturalUnits
-                                            : solvers::maxwell::kSiUnits;
+  const solvers::maxwell::Units units = read_units(file.root()["units"]);
   file.define_constants({{"c0", units.c}, {"eps0", units.eps0()}, {"mu0", units.mu0}});
 }
 
@@ -104,6 +108,8 @@ Case::Case(io::CaseFile file, kernels::Device& device, solvers::Communicator& ra
   name_ = registration.name;
   if (root["title"]) static_cast<void>(root["title"].text());
   context_.method = read_method(root["method"].otherwise(default_method(registration, root)));
+  if (context_.method.is_verlet() && !registration.is_second_order)
+    root["method"].fail("Stormer-Verlet is for peridynamics and the oscillator; use RK547 here");
   context_.precision =
       static_cast<Precision>(root["precision"].otherwise("double").choice({"single", "double"}));
 
@@ -133,9 +139,6 @@ Case::Case(io::CaseFile file, kernels::Device& device, solvers::Communicator& ra
     traits_ = problem_->traits();
     layout_ = problem_->layout();
   });
-  if (context_.method.is_verlet() && !traits_.second_order) {
-    root["method"].fail("Stormer-Verlet is for peridynamics and the oscillator; use RK547 here");
-  }
   if (ranks.size() > 1 && !traits_.distributed) {
     root["problem"].fail(
         fmt::format("runs on one rank, but {} were started; only maxwell is distributed; {}",
@@ -188,7 +191,7 @@ solvers::Problem::Exact Case::exact() const {
   for (int field = 0; field < layout_.solution_fields; ++field)
     names.push_back(layout_.fields[field].quantity.name);
   section.allow(names);
-  const int dimensions = static_cast<int>(traits_.sides().size());
+  const int dimensions = traits_.dimensions();
   Keys variables{"x", "y", "z"};
   variables.resize(dimensions);
   variables.emplace_back("t");

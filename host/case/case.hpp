@@ -17,7 +17,7 @@ struct Stepping {
 };
 
 struct StepPlan : Stepping {
-  solvers::Spectrum spectrum;
+  solvers::EigenvalueBounds eigenvalues;
   solvers::StepLimit limit{};
   std::vector<std::string> warnings;
 };

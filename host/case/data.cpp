@@ -92,7 +92,13 @@ io::Samples samples_of(const DataArray& array, const io::Entry& entry, const io:
     entry.fail(fmt::format("needs data along one axis, but these have {}", array.axes.size()));
   const io::StoredArray stored = stored_array(array, entry);
   const std::string& name = stored.dimensions[0].name;
-  if (io::is_among(name, {"y", "z", "y_half", "z_half"}))
+  const std::string word = io::lower_case(name);
+  const bool is_foreign =
+      io::is_among(word, {"y", "z", "y_half", "z_half", "f", "freq", "frequency", "omega",
+                          "wavelength", "lambda"}) ||
+      (choice.is_in_time() ? entry["names"] && io::is_among(word, {"x", "x_half"})
+                           : io::is_among(word, {"t", "time"}));
+  if (is_foreign)
     entry.fail(
         fmt::format("has the dimension {}, but these data lie along {}; select or rename "
                     "it, or pass plain arrays",
@@ -145,7 +151,7 @@ std::shared_ptr<const io::Samples> DataReader::load(const io::Entry& entry, io::
                                                     io::Interval own) const {
   const bool in_time = std::isinf(needed.from);
   if (entry["array"]) {
-    entry.allow({"array", "names", "units", "x_scale", "x_shift", "scale"});
+    entry.allow({"array", "names", "units", "labels", "x_scale", "x_shift", "scale"});
     return std::make_shared<io::Samples>(samples_of(
         array(entry), entry, read_data_choice(entry, root_, in_time), needed, inputs_.warnings));
   }

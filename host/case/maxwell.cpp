@@ -37,9 +37,7 @@ std::unique_ptr<solvers::Problem> read_maxwell(const Reader& reader) {
   root["solver"].allow({"path"});
 
   maxwell::Setup setup;
-  setup.units = root["units"].otherwise("si").choice({"si", "natural"}) == 0
-                    ? maxwell::kSiUnits
-                    : maxwell::kNaturalUnits;
+  setup.units = read_units(root["units"].otherwise("si"));
   setup.grid = reader.grid();
   setup.crop = reader.crop();
   setup.boundary = static_cast<maxwell::Boundary>(

@@ -17,7 +17,7 @@ double estimate_steps(const Case& problem) {
   if (time["dt"]) return end / time["dt"].positive();
   if (traits.crossing_time > 0)
     return end / traits.crossing_time / (time["courant"] ? time["courant"].positive() : 1);
-  return end * problem.problem().spectrum().norm / std::min(traits.default_phase, 2.0);
+  return end * problem.problem().eigenvalues().norm / std::min(traits.default_phase, 2.0);
 }
 
 }  // namespace

@@ -67,6 +67,11 @@ int dimensions_of(const io::Entry& root) {
   return static_cast<int>(items.size());
 }
 
+solvers::maxwell::Units read_units(const io::Entry& entry) {
+  return entry && entry.choice({"si", "natural"}) == 1 ? solvers::maxwell::kNaturalUnits
+                                                       : solvers::maxwell::kSiUnits;
+}
+
 io::Interval read_interval(const io::Entry& entry) {
   const std::vector<io::Entry> ends = entry.items(io::limits::kCaseValues);
   if (ends.size() != 2)

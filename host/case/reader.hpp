@@ -2,11 +2,14 @@
 #pragma once
 
 #include "host/case/data.hpp"
+#include "solvers/maxwell/setup.hpp"
 
 namespace escrk::host {
 
 /// How many ranges grid.domain has.
 int dimensions_of(const io::Entry& root);
+/// SI, unless the entry says otherwise.
+solvers::maxwell::Units read_units(const io::Entry& entry);
 /// [left, right]
 io::Interval read_interval(const io::Entry& entry);
 solvers::Grid read_grid(const io::Entry& domain, const io::Entry& cells, Index most_cells);

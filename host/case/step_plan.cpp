@@ -48,8 +48,7 @@ std::vector<std::string> Case::order_warnings() const {
   if (method.linear_only && traits_.nonlinear) {
     return {
         fmt::format("{} is made for linear problems; on this nonlinear one it falls to {}, and "
-                    "loses its energy "
-                    "order. Use RK547",
+                    "loses its energy order. Use RK547",
                     method.name, falls)};
   }
   if (order < method.analysis.linear_order && traits_.stage_sources) {
@@ -70,8 +69,8 @@ bool Case::fits_with_averages(StepPlan& plan) const {
       rounded_down(plan.limit.largest)));
   rule.set("average");
   traits_ = problem_->traits();
-  plan.spectrum = problem_->spectrum();
-  plan.limit = solvers::step_limit(context_.method, plan.spectrum, end_, context_.precision);
+  plan.eigenvalues = problem_->eigenvalues();
+  plan.limit = solvers::step_limit(context_.method, plan.eigenvalues, end_, context_.precision);
   return allows(plan.limit, plan.dt);
 }
 
@@ -86,14 +85,14 @@ StepPlan Case::plan_steps() const {
     steps = solvers::steps_to_reach(end_, entry.positive() * traits_.crossing_time);
 
   StepPlan plan;
-  plan.spectrum = problem_->spectrum();
-  plan.limit = solvers::step_limit(method, plan.spectrum, end_, context_.precision);
+  plan.eigenvalues = problem_->eigenvalues();
+  plan.limit = solvers::step_limit(method, plan.eigenvalues, end_, context_.precision);
   if (!entry) {
     constexpr double kStepsWithoutScale = 100;  // for a state at rest, which only a forcing moves
     const double dt =
-        plan.spectrum.norm == 0
+        plan.eigenvalues.norm == 0
             ? end_ / kStepsWithoutScale
-            : std::min(plan.limit.automatic, traits_.default_phase / plan.spectrum.norm);
+            : std::min(plan.limit.automatic, traits_.default_phase / plan.eigenvalues.norm);
     steps = dt > 0 ? solvers::steps_to_reach(end_, dt) : HUGE_VAL;
   }
   if (!(steps <= static_cast<double>(io::limits::kSteps))) {
@@ -113,16 +112,18 @@ StepPlan Case::plan_steps() const {
         "the step {:.7g} {}; the largest allowed is dt = {} ({}or at least {:.0f} steps)", plan.dt,
         plan.limit.by_growth ? "lets rounding noise grow too far over this run, since " +
                                    method.name + " has no stability limit"
-                             : "is over the stability limit of " + method.name,
+                             : "is over the step limit with " + method.name,
         rounded_down(largest), courant, std::ceil(end_ / (largest * (1 + kStepRounding)))));
   }
 
-  if (plan.limit.by_growth) {
+  constexpr double kUnnoticeable = 1.0001;
+  const double growth =
+      plan.limit.by_growth ? solvers::worst_growth(method, plan.eigenvalues, plan.dt, end_) : 1;
+  if (growth > kUnnoticeable) {
     plan.warnings.push_back(
         fmt::format("{} has no stability limit, so the step is {} by its growth: the worst mode "
                     "grows by a factor of {:.6g} over the run",
-                    method.name, entry ? "checked" : "chosen",
-                    solvers::worst_growth(method, plan.spectrum, plan.dt, end_)));
+                    method.name, entry ? "checked" : "chosen", growth));
   }
   for (const auto& more : {inputs_.warnings, problem_->warnings(plan.dt, plan.steps)})
     plan.warnings.insert(plan.warnings.end(), more.begin(), more.end());

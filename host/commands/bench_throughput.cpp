@@ -78,7 +78,7 @@ std::vector<Workload> workloads_of(const BenchOptions& options, const std::strin
   for (Workload workload : kinds) {
     for (const Sides& sides : grids) {
       workload.cells = cells_in(sides);
-      if (dimensions > 1) workload.shape = sides;
+      if (dimensions > 1) workload.sides = sides;
       all.push_back(workload);
     }
   }
@@ -134,7 +134,7 @@ class Throughput {
          {"backend", device.name()},
          {"threads", device.is_gpu() ? 0 : device.threads()},
          {"cells", workload.cells},
-         {"shape", run.problem().traits().sides()},
+         {"sides", run.problem().traits().sides},
          {"steps", steps},
          {"repeats", options_.repeats},
          {"seconds_median", timing.median},
@@ -230,7 +230,7 @@ class Throughput {
       lines.push_back(
           {row["problem"], variant, row["method"], row["precision"],
            row["backend"] == "cuda" ? "cuda" : "cpu x" + row["threads"].dump(),
-           describe_sides(row["shape"].get<Sides>()),
+           describe_sides(row["sides"].get<Sides>()),
            fmt::format("{:.3e}", number("cell_steps_per_second")),
            fmt::format("{:.0f}%", 100 * number("spread")),
            row["ceiling"].is_null() ? "-"

@@ -55,7 +55,7 @@ struct Contender {
 std::vector<Contender> contenders_for(const BenchOptions& options, const Case& problem) {
   const io::Entry own = problem.file().find("grid.order");
   std::vector<int> orders{own ? static_cast<int>(own.number()) : 0};
-  if (own && options.methods.empty() && problem.traits().shape.empty())
+  if (own && options.methods.empty() && problem.traits().dimensions() == 1)
     orders = orders[0] == 2 ? std::vector{2, 6, 8} : std::vector{4, 6, 8};
   if (own) orders = or_default(options.orders, orders);
 
@@ -100,7 +100,7 @@ class WorkPrecision {
                        {"seconds_min", timing.fastest},
                        {"seconds_max", timing.slowest},
                        {"first_to_reach_target", is_first_to_reach}});
-      if (point.sides.size() > 1) rows_.back()["shape"] = point.sides;
+      if (point.sides.size() > 1) rows_.back()["sides"] = point.sides;
       if (contender.order > 0)
         rows_.back().update({{"order", contender.order}, {"courant", point.courant}});
       if (&point != &shown) continue;

@@ -49,7 +49,7 @@ class Convergence {
     coarsest.require_memory();
     const StepPlan plan = coarsest.plan_steps();
     for (const std::string& warning : plan.warnings) Console(true, false).warn(warning);
-    sides_ = coarsest.traits().sides();
+    sides_ = coarsest.traits().sides;
     cells_ = resolution_of(coarsest.traits());
     most_cells_ = static_cast<double>(cells_) *
                   std::pow(io::limits::kCells / static_cast<double>(coarsest.traits().cells),
@@ -58,7 +58,7 @@ class Convergence {
     step_factor_ = 2;
     if (options_.refine_grid) {  // a dispersive equation's limit falls faster than dx
       const Case finer(refined(file, 2 * cells_, 0), device_, alone_);
-      const double growth = finer.problem().spectrum().norm / plan.spectrum.norm;
+      const double growth = finer.problem().eigenvalues().norm / plan.eigenvalues.norm;
       while (static_cast<double>(step_factor_) * 1.2 < growth) step_factor_ *= 2;
     }
     has_grid_ = has_grid(file);
@@ -142,8 +142,8 @@ class Convergence {
              {"cells", problem.traits().cells},
              {"steps", run.plan().steps},
              {"dt", run.plan().dt}};
-    if (sides_.size() > 1) row["shape"] = problem.traits().shape;
-    std::vector<std::string> line{row["method"], describe_sides(problem.traits().sides()),
+    if (sides_.size() > 1) row["sides"] = problem.traits().sides;
+    std::vector<std::string> line{row["method"], describe_sides(problem.traits().sides),
                                   row["steps"].dump(), fmt::format("{:.4e}", run.plan().dt)};
     const double rounding = trial.rounding();
     columns.solution.add(errors.solution, kSolutionRounding * rounding, row, line);
@@ -168,7 +168,7 @@ class Convergence {
          {"error", is_measured ? Json(reach.level.error) : Json()},
          {"order", reach.order > 0 ? Json(reach.order) : Json()},
          {"obstacle", is_named ? Json() : Json(reach.obstacle)}});
-    if (sides.size() > 1) reaches_.back()["shape"] = is_named ? Json(sides) : Json();
+    if (sides.size() > 1) reaches_.back()["sides"] = is_named ? Json(sides) : Json();
     const std::string size = fmt::format(
         "{}{} steps",
         options_.refine_grid ? fmt::format("{} cells and ", describe_sides(sides)) : "", steps);
@@ -216,7 +216,7 @@ class Convergence {
         fmt::format("--levels {}: {} has {} cells, and needs {} of memory, but {} is free; use "
                     "fewer levels or a "
                     "coarser grid.cells{}",
-                    options_.levels, run, describe_sides(problem.traits().sides()),
+                    options_.levels, run, describe_sides(problem.traits().sides),
                     format_bytes(problem.memory()), format_bytes(free), advice));
   }
 
@@ -281,7 +281,7 @@ bool study_repays_a_gpu(const ConvergeOptions& options) {
   solvers::Communicator alone;
   const auto cpu = open_device({"cpu", 1}, alone, false);
   const Case problem(file, *cpu, alone);
-  const auto dimensions = static_cast<int>(problem.traits().sides().size());
+  const auto dimensions = problem.traits().dimensions();
   Effort effort = Effort::of(problem);
   effort.steps = std::ldexp(effort.steps, options.levels);
   if (options.refine_grid) effort.bytes = std::ldexp(effort.bytes, dimensions * options.levels);

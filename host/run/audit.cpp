@@ -62,7 +62,7 @@ std::string Audit::warning(const Case& problem, const Stepping& stepping) const 
       fmt::format("time.steps = {:.0f}", std::ceil(finer * static_cast<double>(stepping.steps)));
   if (const double crossing = problem.traits().crossing_time; crossing > 0) {
     std::vector<std::string> sides;
-    for (const Index side : problem.traits().sides())
+    for (const Index side : problem.traits().sides)
       sides.push_back(fmt::format("{:.0f}", std::ceil(finer * static_cast<double>(side))));
     const std::string cells =
         sides.size() == 1 ? sides[0] : fmt::format("[{}]", fmt::join(sides, ", "));

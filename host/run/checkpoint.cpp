@@ -113,7 +113,7 @@ void write_checkpoint(const std::filesystem::path& path, const Case& problem,
     description["energy_peaks"] = record.energy_peaks;
     description["tallies"] = simulation ? simulation->tallies() : std::vector<double>{};
     if (simulation) {
-      for (const auto& monitor : simulation->monitors())
+      for (auto* monitor : simulation->monitors())
         description["monitors"][monitor->datasets().group] = monitor->save();
     }
     description["tables"] = nlohmann::json::object();
@@ -168,7 +168,7 @@ std::unique_ptr<solvers::Simulation> Checkpoint::restore(const Case& problem) co
     io::refuse_damaged_checkpoint(path_, "the checksum of its fields fails");
   }
   simulation->restore_tallies(tallies_);
-  for (const auto& monitor : simulation->monitors()) {
+  for (auto* monitor : simulation->monitors()) {
     const std::string group = monitor->datasets().group;
     if (!monitors_.contains(group) || !monitor->restore(monitors_.at(group)))
       io::refuse_damaged_checkpoint(path_, "it lacks the state of " + group);

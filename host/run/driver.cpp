@@ -137,7 +137,7 @@ class Driver {
     if (outcome_.audit) warn(outcome_.audit->warning(problem_, record_.stepping));
     const double share = energy_share();
     bool has_warned = warn(decay_.warning(share));
-    for (const auto& monitor : simulation_.monitors()) {
+    for (auto* monitor : simulation_.monitors()) {
       for (const std::string& warning : monitor->warnings()) has_warned |= warn(warning);
     }
     // A monitor cannot know of an echo that is still on its way.

@@ -21,10 +21,10 @@ namespace {
 class IndexMap {
  public:
   explicit IndexMap(const Case& problem) {
-    if (problem.name() != "maxwell" || problem.traits().shape.empty()) return;
+    if (problem.name() != "maxwell" || problem.traits().dimensions() == 1) return;
     structure_.emplace(problem);
     if (structure_->is_uniform()) return;
-    pixels_ = structure_->pixels(Index{1} << (problem.traits().shape.size() == 2 ? 16 : 18));
+    pixels_ = structure_->pixels(Index{1} << (problem.traits().dimensions() == 2 ? 16 : 18));
     maps_ = structure_->index_maps();
     units_ = problem.layout().axes[0].quantity.units;
   }

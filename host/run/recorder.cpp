@@ -127,7 +127,7 @@ void Recorder::write_probes() {
 
 void Recorder::write_monitors() {
   if (!context_.ranks.is_root()) return;
-  for (const auto& monitor : simulation_.monitors()) {
+  for (auto* monitor : simulation_.monitors()) {
     const std::vector<std::size_t>& datasets = plan_.monitors.at(monitor->datasets().group);
     const std::vector<std::vector<double>> table = monitor->table();
     for (std::size_t column = table.size(); column-- > 0;) {  // the coordinate last, as with /t

@@ -26,7 +26,7 @@ Json settings(const std::filesystem::path& output, const Case& problem, const Ru
             {"steps", record.stepping.steps},
             {"dt", record.stepping.dt},
             {"output", io::is_anonymous(output) ? Json() : Json(output.string())}};
-  if (!problem.traits().shape.empty()) json["shape"] = problem.traits().shape;
+  if (problem.traits().dimensions() > 1) json["sides"] = problem.traits().sides;
   if (const io::Entry chosen = problem.file().find("solver.operator"))
     json["operator"] = chosen.text();
   return json;
@@ -38,7 +38,7 @@ Rows settings_table(const Json& json, const Case& problem, const RunRecord& reco
   const std::string variant = traits.variant.empty() ? "" : " (" + traits.variant + ")";
   const std::string cells = problem.layout().axes.empty()
                                 ? ""
-                                : fmt::format(", {} cells", fmt::join(traits.sides(), " x "));
+                                : fmt::format(", {} cells", fmt::join(traits.sides, " x "));
   const std::string courant =
       traits.crossing_time > 0
           ? fmt::format(" (Courant number {:.4f})", record.stepping.dt / traits.crossing_time)

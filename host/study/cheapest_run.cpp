@@ -20,7 +20,7 @@ class Refinements {
     solvers::Communicator alone;
     const Case problem(io::CaseFile(file.to_toml(), file.path()), device, alone);
     cells_ = resolution_of(problem.traits());
-    dimensions_ = static_cast<int>(problem.traits().sides().size());
+    dimensions_ = problem.traits().dimensions();
     refines_grid_ = problem.traits().crossing_time > 0;
   }
 
@@ -102,7 +102,7 @@ class CheapestRunSearch {
       const Trial trial(runs_.at(resolution, curve.pace), device_);
       const StepPlan& plan = trial.run().plan();
       const solvers::Traits& traits = trial.run().problem().traits();
-      curve.points.push_back({traits.cells, traits.sides(), plan.steps,
+      curve.points.push_back({traits.cells, traits.sides, plan.steps,
                               runs_.refines_grid() ? plan.dt / traits.crossing_time : 0,
                               yardstick_.error_of(trial), trial.seconds()});
     } catch (const Breakdown&) {

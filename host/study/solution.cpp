@@ -120,7 +120,7 @@ double Experiment::change(int invariant) const {
   return simulation_->invariants()[invariant] - initial_[invariant];
 }
 
-Index resolution_of(const solvers::Traits& traits) { return std::ranges::max(traits.sides()); }
+Index resolution_of(const solvers::Traits& traits) { return std::ranges::max(traits.sides); }
 
 std::vector<Index> at_resolution(std::vector<Index> sides, Index resolution) {
   const double factor =
@@ -157,7 +157,7 @@ io::CaseFile refined(const io::CaseFile& file, Index resolution, Index steps) {
 }
 
 solvers::Problem::Exact as_reference(const Experiment& experiment) {
-  if (!experiment.problem().traits().shape.empty()) return as_reference_in_space(experiment);
+  if (experiment.problem().traits().dimensions() > 1) return as_reference_in_space(experiment);
   const solvers::Layout& layout = experiment.problem().layout();
   auto fields = std::make_shared<std::vector<io::Samples>>(layout.solution_fields);
   for (int field = 0; field < layout.solution_fields; ++field) {

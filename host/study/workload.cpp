@@ -28,15 +28,15 @@ Index period_of(Index cells, std::size_t dimensions = 1) {
 void add_wave_in_space(const Workload& workload, const io::CaseFile& file) {
   std::vector<std::string> ranges;
   std::vector<std::string> turns;
-  for (const Index side : workload.shape) {
+  for (const Index side : workload.sides) {
     ranges.push_back(fmt::format("[0, {}]", side));
     turns.push_back(fmt::format("({0} - {1}*floor(({0} + 0.25)/{1}))/{1}", "xyz"[turns.size()],
-                                period_of(side, workload.shape.size())));
+                                period_of(side, workload.sides.size())));
   }
   file.override_with(fmt::format("grid.domain=[{}]", fmt::join(ranges, ", ")));
-  set_sides(file, workload.shape);
+  set_sides(file, workload.sides);
   const std::string phase = fmt::format("(2*pi*({}))", fmt::join(turns, " + "));
-  const std::string polarisation = workload.shape.size() == 3 ? "both" : workload.polarisation;
+  const std::string polarisation = workload.sides.size() == 3 ? "both" : workload.polarisation;
   if (polarisation != "Hz") file.find("initial.Ez").set("sin" + phase);
   if (polarisation != "Ez") file.find("initial.Hz").set("cos" + phase);
 }
@@ -105,7 +105,7 @@ io::CaseFile Workload::case_file() const {
     set("solver.path", path);
     set("medium.chi3", 1e-4);
   }
-  if (!shape.empty()) {
+  if (!sides.empty()) {
     set("time.end", 0.1 * kWorkloadSteps);
     add_wave_in_space(*this, file);
     return file;
@@ -131,8 +131,8 @@ double Workload::deviation(const Experiment& timed) const {
     return worst;
   }
   Workload plain = *this;
-  for (Index& side : plain.shape) side = period_of(side, shape.size());
-  plain.cells = shape.empty() ? period_of(cells) : cells_in(plain.shape);
+  for (Index& side : plain.sides) side = period_of(side, sides.size());
+  plain.cells = sides.empty() ? period_of(cells) : cells_in(plain.sides);
   plain.path = "staged";
   plain.precision = "double";
   const auto cpu = kernels::cpu::open_device(1);
@@ -144,8 +144,8 @@ double Workload::deviation(const Experiment& timed) const {
   for (int field = 0; field < std::ssize(timed.problem().layout().fields); ++field) {
     const std::vector<double> expected = reference.field(field);
     worst =
-        std::max(worst, difference_from_period(timed.field(field), timed.problem().traits().sides(),
-                                               expected, reference.problem().traits().sides()));
+        std::max(worst, difference_from_period(timed.field(field), timed.problem().traits().sides,
+                                               expected, reference.problem().traits().sides));
     for (const double value : expected) amplitude = std::max(amplitude, std::abs(value));
   }
   return worst / amplitude;

@@ -13,7 +13,7 @@ struct Workload {
   int order = 4;                   ///< of the Maxwell stencil
   std::string path = "fused";      ///< of the Maxwell kernels
   std::string operation = "auto";  ///< the peridynamic operator
-  std::vector<Index> shape;  ///< of Maxwell in two or three dimensions; its product is `cells`
+  std::vector<Index> sides;  ///< of Maxwell in two or three dimensions; its product is `cells`
   std::string polarisation = "Ez";  ///< in two dimensions: Ez, Hz or both
 
   /// It has `kWorkloadSteps` steps.

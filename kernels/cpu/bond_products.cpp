@@ -55,9 +55,9 @@ void multiply_tile(const TileProduct<Real>& product, Index index) {
         for (int stream = 0; stream < kStreams; ++stream) {
           V& sum = sums[stream][vector];
           if constexpr (kFromDifferences) {
-            const V stretch = hn::Sub(x_column, x_row[stream][vector]);
-            sum = hn::MulAdd(entries[stream], stretch, sum);
-            mirror = hn::NegMulAdd(entries[stream], stretch, mirror);
+            const V elongation = hn::Sub(x_column, x_row[stream][vector]);
+            sum = hn::MulAdd(entries[stream], elongation, sum);
+            mirror = hn::NegMulAdd(entries[stream], elongation, mirror);
           } else {
             sum = hn::MulAdd(entries[stream], x_column, sum);
             mirror = hn::MulAdd(entries[stream], x_row[stream][vector], mirror);

@@ -52,15 +52,15 @@ HWY_INLINE void move_on(Row*& rows, Index count) {
 /// A stage that keeps its slope can leave it to the next to form a pole's input, which then never
 /// passes through memory. That saves a third of a pole's loads and stores.
 template <int Terms, Keeping How>
-struct Deferring : StageShape<Terms, How> {};
+struct Deferring : StageSignature<Terms, How> {};
 
-template <class Shape>
+template <class Signature>
 inline constexpr bool kDefers = false;
 template <int Terms, Keeping How>
 inline constexpr bool kDefers<Deferring<Terms, How>> = true;
 
 /// A place in a sweep, which moves on by one Bundle of rows at a time.
-template <class Real, int Order, maxwell::Terms Terms, class Shape>
+template <class Real, int Order, maxwell::Terms Terms, class Signature>
 class RowSite {
   using V = Vector<Real>;
   static constexpr bool kGraded = maxwell::has(Terms, maxwell::kGraded);
@@ -113,27 +113,29 @@ class RowSite {
       return site_.tile_.pole_order.at(site_.tile_.poles - left_);
     }
     [[nodiscard]] HWY_INLINE Pair<Value> input() const {
-      if constexpr (kDefers<Shape> && Shape::kTerms > 0) {
-        constexpr int kNewest = Shape::kTerms - 1;
-        return next_input<StageShape<kNewest, Keeping::none>>(
+      if constexpr (kDefers<Signature> && Signature::kTerms > 0) {
+        constexpr int kNewest = Signature::kTerms - 1;
+        return next_input<StageSignature<kNewest, Keeping::none>>(
             site_.stage_before_, Access::load(start_), slots().load(kNewest), slots());
       }
       return Access::load(kMayBeFirst && site_.is_first_ ? start_ : ring_);
     }
     HWY_INLINE void advance(const Pair<Value>& slope) const {
-      if constexpr (kDefers<Shape> && Shape::kKeeping == Keeping::store) {
-        slots().store(Shape::kTerms, slope);
+      if constexpr (kDefers<Signature> && Signature::kKeeping == Keeping::store) {
+        slots().store(Signature::kTerms, slope);
       } else {
         Access::store(kMayBeLast && site_.is_last_ ? start_ : ring_,
-                      next_input<Shape>(site_.stage_, Access::load(start_), slope, slots()));
+                      next_input<Signature>(site_.stage_, Access::load(start_), slope, slots()));
       }
     }
 
    private:
     [[nodiscard]] HWY_INLINE Slots slots() const { return {ring_ + kGroupRows}; }
 
-    static constexpr bool kMayBeFirst = Shape::kTerms <= 0 && Shape::kKeeping != Keeping::fold;
-    static constexpr bool kMayBeLast = Shape::kTerms < 0 || Shape::kKeeping == Keeping::none;
+    static constexpr bool kMayBeFirst =
+        Signature::kTerms <= 0 && Signature::kKeeping != Keeping::fold;
+    static constexpr bool kMayBeLast =
+        Signature::kTerms < 0 || Signature::kKeeping == Keeping::none;
 
     const RowSite& site_;
     int left_;
@@ -220,8 +222,8 @@ class RowSite {
   }
 
   HWY_INLINE void advance(const Pair<Value>& slope) const {
-    Access::store(out_ + row_, next_input<Shape>(stage_, Access::load(start_ + row_), slope,
-                                                 Slots{ring_ + row_}));
+    Access::store(out_ + row_, next_input<Signature>(stage_, Access::load(start_ + row_), slope,
+                                                     Slots{ring_ + row_}));
   }
 
  private:
@@ -240,10 +242,10 @@ class RowSite {
   }
 
   /// A copy cannot alias what the sweep writes, so its weights stay in registers.
-  using Weights =
-      std::conditional_t<(Shape::kTerms >= 0), Stage<Real, kShapeSlots>, const Stage<Real>&>;
+  using Weights = std::conditional_t<(Signature::kTerms >= 0), Stage<Real, kSignatureSlots>,
+                                     const Stage<Real>&>;
   HWY_INLINE static Weights weights(const Stage<Real>& stage) {
-    if constexpr (Shape::kTerms >= 0) {
+    if constexpr (Signature::kTerms >= 0) {
       return compact(stage);
     } else {
       return stage;  // NOLINT(bugprone-return-const-ref-from-parameter)
@@ -268,9 +270,9 @@ class RowSite {
   Pair<Bundle<V, kBehind + kRows>> neighbours_;
 };
 
-template <class Real, int Order, maxwell::Terms Terms, class Shape>
+template <class Real, int Order, maxwell::Terms Terms, class Signature>
 void sweep_rows(const TileRows<Real>& tile, Sweep<Real>& sweep) {
-  RowSite<Real, Order, Terms, Shape> site(tile, sweep);
+  RowSite<Real, Order, Terms, Signature> site(tile, sweep);
   for (Index left = sweep.groups; left > 0; site.go_round()) {
     const Index groups = lesser(left, tile.ring_groups - sweep.ring_place);
     left -= groups;
@@ -283,12 +285,13 @@ void sweep_rows(const TileRows<Real>& tile, Sweep<Real>& sweep) {
   }
 }
 
-/// The sweep for the first of the shapes that fits.
-template <class Real, int Order, maxwell::Terms Terms, class... Shapes>
+/// The sweep for the first of the signatures that fits.
+template <class Real, int Order, maxwell::Terms Terms, class... Signatures>
 SweepFunction<Real> sweep_among(const Stage<Real>& stage) {
   SweepFunction<Real> found = nullptr;
-  ((found = !found && Shapes::fits(stage) ? sweep_rows<Real, Order, Terms, Shapes> : found), ...);
-  return found ? found : sweep_rows<Real, Order, Terms, AnyShape>;
+  ((found = !found && Signatures::fits(stage) ? sweep_rows<Real, Order, Terms, Signatures> : found),
+   ...);
+  return found ? found : sweep_rows<Real, Order, Terms, AnySignature>;
 }
 
 template <class Real, int Order, maxwell::Terms Terms>
@@ -300,18 +303,18 @@ SweepFunction<Real> sweep_with_terms(const std::span<const Stage<Real>> stages, 
   using enum Keeping;
   if constexpr (Order == 4 && maxwell::has(Terms, maxwell::kPoles) &&
                 !maxwell::has(Terms, maxwell::kRare)) {
-    if (i > 0 && Rk547Shapes::fits(stages)) {
+    if (i > 0 && Rk547Signatures::fits(stages)) {
       return sweep_among<Real, Order, Terms, Deferring<0, store>, Deferring<1, store>,
                          Deferring<2, store>, Deferring<3, none>>(stage);
     }
   }
   if constexpr (Order > 4) {  // for methods with a running sum
-    return sweep_among<Real, Order, Terms, StageShape<0, store>, StageShape<0, fold>,
-                       StageShape<1, none>>(stage);
+    return sweep_among<Real, Order, Terms, StageSignature<0, store>, StageSignature<0, fold>,
+                       StageSignature<1, none>>(stage);
   } else {
-    return sweep_among<Real, Order, Terms, StageShape<0, none>, StageShape<0, store>,
-                       StageShape<0, fold>, StageShape<1, none>, StageShape<1, store>,
-                       StageShape<2, store>, StageShape<3, none>>(stage);
+    return sweep_among<Real, Order, Terms, StageSignature<0, none>, StageSignature<0, store>,
+                       StageSignature<0, fold>, StageSignature<1, none>, StageSignature<1, store>,
+                       StageSignature<2, store>, StageSignature<3, none>>(stage);
   }
 #endif
 }

@@ -11,14 +11,14 @@ inline constexpr int kMostBandThreads = 512;
 inline constexpr int kBondsPerPass = 8;
 
 /// A block takes `cells` cells. Each has `slices` threads, which share its bonds by length.
-struct BandShape {
+struct BandBlock {
   int cells;
   int slices;
 };
 
 /// Slices until the largest GPUs are full, or a slice would hold less than a pass of bonds on each
 /// side. It ignores the GPU at hand, so that all give the same bits.
-inline BandShape band_shape(Index cells, Index reach) {
+inline BandBlock band_block(Index cells, Index reach) {
   constexpr Index kThreadsToFill = Index{1} << 18;  // 128 multiprocessors of 2048 threads
   int slices = 1;
   while (slices * kWarp < kMostBandThreads && cells * slices < kThreadsToFill &&
@@ -98,14 +98,14 @@ ESCRK_ON_GPU void add_run(const BondRun<Real>& run, const Real* const (&x)[2], I
 template <class Real>
 __global__ void __launch_bounds__(kMostBandThreads)
     band_product_kernel(peridynamics::Band<Real> band, peridynamics::Pass<Real> pass,
-                        BandShape shape) {
+                        BandBlock block) {
   const int thread = static_cast<int>(threadIdx.x);
-  const int slice = thread / shape.cells;
-  const Index i = Index{blockIdx.x} * shape.cells + thread % shape.cells;
+  const int slice = thread / block.cells;
+  const Index i = Index{blockIdx.x} * block.cells + thread % block.cells;
   const Real* const x[2] = {pass.x[0], pass.x[1] ? pass.x[1] : pass.x[0]};
   Real sums[2] = {};
   if (i < band.cells) {
-    const Index share = divide_up(band.reach, shape.slices);
+    const Index share = divide_up(band.reach, block.slices);
     const Index longest = lesser((slice + 1) * share, band.reach);
     const int runs = i < longest || i + longest >= band.cells ? 4 : 2;
 #pragma unroll 1
@@ -114,13 +114,13 @@ __global__ void __launch_bounds__(kMostBandThreads)
   }
 
   Real* shares = static_cast<Real*>(dynamic_shared_memory());  // [vector][slice][cell]
-  const int threads = shape.cells * shape.slices;
+  const int threads = block.cells * block.slices;
   shares[thread] = sums[0];
   shares[threads + thread] = sums[1];
   __syncthreads();
   if (slice > 0 || i >= band.cells) return;
 #pragma unroll 1
-  for (int other = thread + shape.cells; other < threads; other += shape.cells) {
+  for (int other = thread + block.cells; other < threads; other += block.cells) {
     sums[0] += shares[other];
     sums[1] += shares[threads + other];
   }

@@ -43,10 +43,10 @@ __global__ void __launch_bounds__(kTileWarps* kWarp)
       Real sum = 0;
       ESCRK_UNROLL
       for (int j = 0; j < kColumns; ++j) {
-        const Real stretch = x_column[vector][j] - x_row;
-        sum = mul_add(entries[j], kFromDifferences ? stretch : x_column[vector][j], sum);
+        const Real elongation = x_column[vector][j] - x_row;
+        sum = mul_add(entries[j], kFromDifferences ? elongation : x_column[vector][j], sum);
         transposed[vector][j] =
-            mul_add(entries[j], kFromDifferences ? -stretch : x_row, transposed[vector][j]);
+            mul_add(entries[j], kFromDifferences ? -elongation : x_row, transposed[vector][j]);
       }
       ESCRK_UNROLL
       for (int distance = kWarp / 2; distance > 0; distance /= 2)
@@ -84,11 +84,11 @@ struct BondProducts {
                             const peridynamics::Pass<Real>& pass) {
     if (band.per_length > INT32_MAX)
       throw std::runtime_error("CUDA: too many cells in a graded bar");
-    const BandShape shape = band_shape(band.cells, band.reach);
-    const int threads = shape.cells * shape.slices;
+    const BandBlock block = band_block(band.cells, band.reach);
+    const int threads = block.cells * block.slices;
     launch(band_product_kernel<Real>,
-           {divide_up(band.cells, shape.cells), threads, 2 * sizeof(Real) * threads}, band, pass,
-           shape);
+           {divide_up(band.cells, block.cells), threads, 2 * sizeof(Real) * threads}, band, pass,
+           block);
   }
 };
 

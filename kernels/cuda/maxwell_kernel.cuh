@@ -95,7 +95,7 @@ class ThreadSite {
   };
 
   struct Registers {
-    Pair<Value> slots[kShapeSlots];
+    Pair<Value> slots[kSignatureSlots];
     [[nodiscard]] ESCRK_ON_GPU Pair<Value> load(int slot) const { return slots[slot]; }
     ESCRK_ON_GPU void store(int slot, const Pair<Value>& value) { slots[slot] = value; }
   };
@@ -126,8 +126,8 @@ class ThreadSite {
     }
     ESCRK_ON_GPU void advance(const Pair<Value>& slope) const {
       pairs().store(site.stage_ + 1 == site.model_.stage_count ? kStart : kInput,
-                    next_input<AnyShape>(site.model_.stages[site.stage_], pairs().load(kStart),
-                                         slope, pairs().after(2 * kSlots)));
+                    next_input<AnySignature>(site.model_.stages[site.stage_], pairs().load(kStart),
+                                             slope, pairs().after(2 * kSlots)));
     }
   };
 
@@ -165,16 +165,16 @@ class ThreadSite {
     store();
   }
 
-  template <class Shape>
+  template <class Signature>
   ESCRK_ON_GPU void stage(int i) {
     stage_ = i;
     if constexpr (kOpen) sample(model_.meters, meters_, visit_.meter_row(model_, step_, i));
     around_ = segment_.trade(input_);
     find_slopes<Order, Terms>(*this);
     if constexpr (Pattern::kInRegisters) {
-      input_ = next_input<Shape>(compact_.stages[i], start_, slope_, registers_);
+      input_ = next_input<Signature>(compact_.stages[i], start_, slope_, registers_);
     } else {
-      input_ = next_input<Shape>(model_.stages[i], start_, slope_, shared_);
+      input_ = next_input<Signature>(model_.stages[i], start_, slope_, shared_);
     }
   }
   ESCRK_ON_GPU void clear_running_sum() { registers_.slots[0] = {}; }

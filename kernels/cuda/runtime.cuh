@@ -34,19 +34,19 @@ inline int attribute(cudaDeviceAttr which) {
   return value;
 }
 
-struct Shape {
+struct LaunchSize {
   Index blocks;
   int threads;
   std::size_t shared_bytes = 0;
 };
 
 template <class... Parameters>
-void launch(void (*kernel)(Parameters...), Shape shape, const Parameters&... arguments) {
-  if (shape.blocks > INT32_MAX) throw std::runtime_error("CUDA: too many blocks for one launch");
+void launch(void (*kernel)(Parameters...), LaunchSize size, const Parameters&... arguments) {
+  if (size.blocks > INT32_MAX) throw std::runtime_error("CUDA: too many blocks for one launch");
   cudaLaunchConfig_t config{};
-  config.gridDim = dim3(static_cast<unsigned>(shape.blocks));
-  config.blockDim = dim3(static_cast<unsigned>(shape.threads));
-  config.dynamicSmemBytes = shape.shared_bytes;
+  config.gridDim = dim3(static_cast<unsigned>(size.blocks));
+  config.blockDim = dim3(static_cast<unsigned>(size.threads));
+  config.dynamicSmemBytes = size.shared_bytes;
   ESCRK_CUDA(cudaLaunchKernelEx(&config, kernel, arguments...));
 }
 

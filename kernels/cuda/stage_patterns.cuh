@@ -1,6 +1,6 @@
 // The patterns of zeros in a tableau that kernels are compiled for. With one, slopes stay in
 // registers and weights in the constant bank. Each has fits(stages), and step(run, count), which
-// calls run.stage<Shape>(i) for each of the `count` stages.
+// calls run.stage<Signature>(i) for each of the `count` stages.
 #pragma once
 
 #include <algorithm>
@@ -14,33 +14,33 @@ namespace escrk::kernels::cuda {
 /// A kernel's argument.
 template <class Real>
 struct CompactStages {
-  Stage<Real, kShapeSlots> stages[kMaxStages];
+  Stage<Real, kSignatureSlots> stages[kMaxStages];
 };
 
 template <class Tableau>
 struct Unrolled;
 
-template <class... Shapes>
-struct Unrolled<StageShapes<Shapes...>> : StageShapes<Shapes...> {
+template <class... Signatures>
+struct Unrolled<StageSignatures<Signatures...>> : StageSignatures<Signatures...> {
   static constexpr bool kInRegisters = true;
 
   template <class Run>
   ESCRK_ON_GPU static void step(Run& run, int /*count*/) {
     int i = 0;
-    (run.template stage<Shapes>(i++), ...);
+    (run.template stage<Signatures>(i++), ...);
   }
 };
 
-struct Rk547Pattern : Unrolled<Rk547Shapes> {};
-struct Rk4Pattern : Unrolled<Rk4Shapes> {};
+struct Rk547Pattern : Unrolled<Rk547Signatures> {};
+struct Rk4Pattern : Unrolled<Rk4Signatures> {};
 
 /// Any number of stages, each of which needs only the slope before it. With `Summed`, the new
 /// state needs them all, as in RK4.
 template <bool Summed>
 struct Chain {
   static constexpr bool kInRegisters = true;
-  using Inner = StageShape<0, Summed ? Keeping::fold : Keeping::none>;
-  using Last = StageShape<Summed ? 1 : 0, Keeping::none>;
+  using Inner = StageSignature<0, Summed ? Keeping::fold : Keeping::none>;
+  using Last = StageSignature<Summed ? 1 : 0, Keeping::none>;
 
   template <class Real>
   static bool fits(const std::vector<Stage<Real>>& stages) {
@@ -70,7 +70,7 @@ struct AnyPattern {
   template <class Run>
   ESCRK_ON_GPU static void step(Run& run, int count) {
 #pragma unroll 1
-    for (int i = 0; i < count; ++i) run.template stage<AnyShape>(i);
+    for (int i = 0; i < count; ++i) run.template stage<AnySignature>(i);
   }
 };
 

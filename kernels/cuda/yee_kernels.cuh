@@ -40,7 +40,7 @@ template <class Real, class Pass>
 void launch_pass(const Pass& pass, const yee::Box& box, int dimensions) {
   if (box.is_empty()) return;
   const Bricks bricks(box, dimensions);
-  launch(yee_pass_kernel<Real, Pass>, bricks.shape(), pass, bricks);
+  launch(yee_pass_kernel<Real, Pass>, bricks.launch_size(), pass, bricks);
 }
 
 template <class Real>

@@ -92,7 +92,7 @@ struct Bricks {
 
   /// In two dimensions, a block's rows are planes too.
   [[nodiscard]] ESCRK_POINTWISE int depth() const { return axis == 2 ? kPlanes : kPlanes * kRows; }
-  [[nodiscard]] Shape shape() const {
+  [[nodiscard]] LaunchSize launch_size() const {
     return {Index{along_row} * across_rows * divide_up(box.size(0), depth()), kThreads};
   }
 

@@ -41,7 +41,8 @@ class StagedPair {
   }
   [[nodiscard]] ESCRK_POINTWISE Pair<Real> input() const { return read(pass_.in); }
   ESCRK_POINTWISE void advance(const Pair<Real>& slope) const {
-    write(pass_.out, scalar::next_input<AnyShape>(*pass_.stage, read(pass_.start), slope, *this));
+    write(pass_.out,
+          scalar::next_input<AnySignature>(*pass_.stage, read(pass_.start), slope, *this));
   }
 
   [[nodiscard]] ESCRK_POINTWISE Pair<Real> load(int slot) const { return read(kept(slot)); }

@@ -5,7 +5,7 @@
 
 namespace escrk::kernels::maxwell {
 
-/// A set of the flags below. A term that vanishes changes no bit of the result, so each stretch of
+/// A set of the flags below. A term that vanishes changes no bit of the result, so each part of
 /// the grid may take the cheapest kernel that has all that it needs.
 using Terms = unsigned;
 

@@ -1,4 +1,4 @@
-// The stretch of one cell's length around each point, over which a coefficient is averaged.
+// The interval of one cell's length around each point, over which a coefficient is averaged.
 #pragma once
 
 #include <algorithm>

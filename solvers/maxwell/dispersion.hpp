@@ -47,6 +47,15 @@ inline std::complex<double> susceptibility(const Material& material, double f) {
   return susceptibility(material.poles, f) + susceptibility(material.debye, f);
 }
 
+/// A bound on the angular frequencies of a grid, from the 2x2 matrix that couples its fastest wave
+/// to its highest pole. `coupling` is the sum over the poles of strength omega^2/epsilon.
+inline double highest_frequency(double wave_squared, double coupling, double resonance) {
+  const double wave = wave_squared + coupling;
+  const double pole = resonance * resonance;
+  return std::sqrt((wave + pole) / 2 +
+                   std::hypot((wave - pole) / 2, std::sqrt(coupling) * resonance));
+}
+
 /// n + ik, with k >= 0.
 inline std::complex<double> refractive_index(std::complex<double> epsilon_mu) {
   return std::sqrt(std::complex(epsilon_mu.real(), std::abs(epsilon_mu.imag())));

@@ -15,7 +15,7 @@
 namespace escrk::solvers::maxwell {
 namespace {
 
-class FluxMonitor final : public Monitor {
+class FluxMonitor final : public PointMonitor {
  public:
   FluxMonitor(const Discretisation& problem, const Flux& flux, double dt)
       : setup_(problem.setup),
@@ -189,11 +189,9 @@ std::complex<double> reflection(const Coefficients& from, const Coefficients& in
   return (before - beyond) / (before + beyond);
 }
 
-Monitors flux_monitors(const Discretisation& problem, double dt) {
-  Monitors monitors;
-  for (const Flux& flux : problem.setup.fluxes)
-    monitors.push_back(std::make_unique<FluxMonitor>(problem, flux, dt));
-  return monitors;
+std::unique_ptr<PointMonitor> flux_monitor(const Discretisation& problem, const Flux& flux,
+                                           double dt) {
+  return std::make_unique<FluxMonitor>(problem, flux, dt);
 }
 
 }  // namespace escrk::solvers::maxwell

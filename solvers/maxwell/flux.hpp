@@ -2,6 +2,8 @@
 #pragma once
 
 #include <complex>
+#include <memory>
+#include <span>
 
 #include "solvers/maxwell/discretisation.hpp"
 
@@ -14,8 +16,14 @@ std::complex<double> index_of(const Coefficients& medium, double frequency);
 std::complex<double> reflection(const Coefficients& from, const Coefficients& into,
                                 double frequency);
 
-/// One for each of setup.fluxes. Each samples E and H.
-Monitors flux_monitors(const Discretisation& problem, double dt);
+class PointMonitor : public Monitor {
+ public:
+  /// Takes E and H at its place: at t = 0, and then after each step.
+  virtual void sample(std::span<const double> fields) = 0;
+};
+
+std::unique_ptr<PointMonitor> flux_monitor(const Discretisation& problem, const Flux& flux,
+                                           double dt);
 
 /// About places and frequencies at which a spectrum would be wrong.
 std::vector<std::string> flux_warnings(const Discretisation& problem, double dt, double end);

@@ -10,6 +10,7 @@
 #include "solvers/maxwell/dispersion_fit.hpp"
 #include "solvers/maxwell/flux.hpp"
 #include "solvers/maxwell/window_schedule.hpp"
+#include "solvers/numerical_dispersion.hpp"
 
 namespace escrk::solvers::maxwell {
 namespace {
@@ -213,27 +214,10 @@ class FluxChecks {
            index_of(slice.medium, frequency);
   }
 
-  /// What the stencil takes for k dx.
-  [[nodiscard]] double stencil_slope(double k_dx) const {
-    double slope = 0;
-    for (int m = 1; m <= problem_.stencil.radius(); ++m)
-      slope += 2 * problem_.stencil.weight(m) * std::sin((m - 0.5) * k_dx);
-    return slope;
-  }
-
-  /// What a step makes of exp(i phase).
-  [[nodiscard]] std::complex<double> step_factor(double phase) const {
-    const std::vector<double>& polynomial = problem_.context.method.analysis.polynomial;
-    std::complex<double> factor = 0;
-    for (std::size_t k = polynomial.size(); k-- > 0;)
-      factor = factor * std::complex(0.0, phase) + polynomial[k];
-    return factor;
-  }
-
   /// That of the wave which the method steps at this frequency.
   [[nodiscard]] double stepped_frequency(double frequency) const {
     const double phase = Discretisation::angular(frequency) * dt_;
-    return frequency * (2 - std::arg(step_factor(phase)) / phase);
+    return frequency * (2 - std::arg(step_factor(problem_.context.method, phase)) / phase);
   }
 
   /// R and T of all the faces by Airy's sum, with the true wavenumbers or with the grid's, for
@@ -257,7 +241,8 @@ class FluxChecks {
       std::complex<double> k = wavenumber(slice, frequency);
       if (const double wanted = k.real() * mesh_.grid.dx(); on_grid && wanted <= largest_k_dx_) {
         double k_dx = wanted;
-        for (int round = 0; round < 3; ++round) k_dx += wanted - stencil_slope(k_dx);
+        for (int round = 0; round < 3; ++round)
+          k_dx += wanted - stencil_slope(problem_.stencil, k_dx);
         k.real(k_dx / mesh_.grid.dx());
       }
       const std::complex<double> passage = std::exp(std::complex(0.0, slice.x.length()) * k);
@@ -343,14 +328,15 @@ class FluxChecks {
       double value = 0;  // the weights are symmetric, and those on the right are not mirrored
       for (int m = 1; m <= mesh_.weight_radius; ++m)
         value += 2 * midway[mesh_.weight_radius + m - 1].value * std::cos((m - 0.5) * k_dx);
-      return std::max(std::abs(stencil_slope(k_dx) / k_dx - 1), std::abs(value - 1));
+      return std::max(std::abs(stencil_slope(problem_.stencil, k_dx) / k_dx - 1),
+                      std::abs(value - 1));
     });
   }
 
   /// For the method's error per radian.
   [[nodiscard]] double largest_omega_dt() const {
     return first_inaccurate_phase([&](double phase) {
-      return std::abs(step_factor(phase) - std::polar(1.0, phase)) / phase;
+      return std::abs(step_factor(problem_.context.method, phase) - std::polar(1.0, phase)) / phase;
     });
   }
 

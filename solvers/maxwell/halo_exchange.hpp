@@ -1,6 +1,8 @@
 // Trades ghost cells with the neighbouring ranks: one message each way for all fields.
 #pragma once
 
+#include <array>
+
 #include "kernels/maxwell/model.hpp"
 #include "solvers/problem.hpp"
 
@@ -10,18 +12,17 @@ template <class Real>
 class HaloExchange {
  public:
   HaloExchange(const Context& context, const kernels::maxwell::Model<Real>& model)
-      : device_(context.device), ranks_(context.ranks), model_(model) {
-    const int rank = ranks_.rank();
-    const int size = ranks_.size();
-    if (size == 1) return;
-    left_ = model.lattice.walls && rank == 0 ? -1 : (rank + size - 1) % size;
-    right_ = model.lattice.walls && rank == size - 1 ? -1 : (rank + 1) % size;
+      : device_(context.device),
+        ranks_(context.ranks),
+        model_(model),
+        neighbours_(ranks_.neighbours(model.lattice.walls)) {
+    if (ranks_.size() == 1) return;
     buffers_ = {device_, kBuffers * model.arrays() * model.ghosts,
                 ranks_.reads_device_memory() ? kernels::Memory::device : kernels::Memory::pinned};
   }
 
-  [[nodiscard]] bool has_left() const { return left_ >= 0; }
-  [[nodiscard]] bool has_right() const { return right_ >= 0; }
+  [[nodiscard]] bool has_left() const { return neighbours_[0] >= 0; }
+  [[nodiscard]] bool has_right() const { return neighbours_[1] >= 0; }
 
   /// Of the state's first `arrays` arrays.
   void start(const Real* state, Index width, int arrays) {
@@ -31,8 +32,8 @@ class HaloExchange {
       copy(buffer(kToRight) + field * width, cells + model_.cells - width, width);
     }
     device_.synchronize();
-    ranks_.start_exchange({left_, buffer(kToLeft), buffer(kFromLeft)},
-                          {right_, buffer(kToRight), buffer(kFromRight)},
+    ranks_.start_exchange({neighbours_[0], buffer(kToLeft), buffer(kFromLeft)},
+                          {neighbours_[1], buffer(kToRight), buffer(kFromRight)},
                           arrays * width * sizeof(Real));
   }
 
@@ -58,8 +59,7 @@ class HaloExchange {
   kernels::Device& device_;
   Communicator& ranks_;
   const kernels::maxwell::Model<Real>& model_;
-  int left_ = -1;
-  int right_ = -1;
+  std::array<int, 2> neighbours_;
   kernels::Array<Real> buffers_;
 };
 

@@ -55,7 +55,7 @@ class Medium {
   /// The property's value, if it is one constant everywhere. chi3 is without Raman's share.
   [[nodiscard]] std::optional<double> uniform(Property property) const;
   [[nodiscard]] bool is_uniform() const {
-    return stretches_.size() == 1 && uniform(&Material::epsilon) && uniform(&Material::mu) &&
+    return zones_.size() == 1 && uniform(&Material::epsilon) && uniform(&Material::mu) &&
            uniform(&Material::chi3) && uniform(&Material::conductivity) && !has_chi2();
   }
   [[nodiscard]] bool has_chi2() const { return uniform(&Material::chi2) != 0.0; }
@@ -99,7 +99,7 @@ class Medium {
 
   /// One material between two interfaces, over [from, to) in lattice positions. Its formulas hold
   /// for x in [low, high].
-  struct Stretch {
+  struct Zone {
     double from;
     double to;
     const Material* material;
@@ -109,11 +109,11 @@ class Medium {
     int surveys = 0;     ///< its place in `surveys_`
   };
 
-  /// The stretch at a position, and the x at which its formulas are to be taken.
-  [[nodiscard]] std::pair<const Stretch&, double> locate(double position) const;
+  /// The zone at a position, and the x at which its formulas are to be taken.
+  [[nodiscard]] std::pair<const Zone&, double> locate(double position) const;
   void paint(const Setup& setup);
   void split_at_faces();
-  [[nodiscard]] Surveys survey_stretch(const Stretch& stretch);
+  [[nodiscard]] Surveys survey_zone(const Zone& zone);
   [[nodiscard]] bool has_seam() const;
   void close_ends();
   static Pole conduction_pole(const Units& units, double dx);
@@ -122,12 +122,12 @@ class Medium {
                                            double conductivity) const;
   void count_pole_slots();
   void add_cells(Index first, Index count, MediumSamples& samples, Index at) const;
-  void add_property(const Stretch& stretch, std::size_t property, Index first, Index count,
+  void add_property(const Zone& zone, std::size_t property, Index first, Index count,
                     double* sums) const;
 
   Mesh mesh_;
   int threads_;
-  std::vector<Stretch> stretches_;
+  std::vector<Zone> zones_;
   std::vector<Surveys> surveys_{1};  ///< the first is empty, for all that have nothing thin
   std::vector<std::string> warnings_;
   PoleCounts pole_counts_;

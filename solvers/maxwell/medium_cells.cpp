@@ -20,22 +20,21 @@ void add_pole(const Pole& pole, Pole* slot) {
 
 }  // namespace
 
-/// Adds a stretch's part of cells [first, first + count) to sums[0] and on.
-void Medium::add_property(const Stretch& stretch, std::size_t property, Index first, Index count,
+/// Adds a zone's part of cells [first, first + count) to sums[0] and on.
+void Medium::add_property(const Zone& zone, std::size_t property, Index first, Index count,
                           double* sums) const {
-  const Profile& profile = stretch.material->*kProperties[property];
+  const Profile& profile = zone.material->*kProperties[property];
   if (profile.constant == 0.0) return;
-  const Survey& survey = surveys_[stretch.surveys][property];
+  const Survey& survey = surveys_[zone.surveys][property];
   const double box = kProperties[property] == &Material::mu ? kHalfBox : kNodeBox;
-  const auto range = cells_meeting(stretch.from, stretch.to, box, first, first + count);
+  const auto range = cells_meeting(zone.from, zone.to, box, first, first + count);
   const Index cells = range.second - range.first;
   const auto place = [&](double position) {
-    return std::clamp(mesh_.x(position) + stretch.x_shift, stretch.low, stretch.high);
+    return std::clamp(mesh_.x(position) + zone.x_shift, zone.low, zone.high);
   };
   const auto left_border = [&](Index i) { return static_cast<double>(range.first + i) + box; };
   const auto add = [&](Index i, double value) {
-    sums[range.first + i - first] +=
-        covered(range.first + i, box, stretch.from, stretch.to) * value;
+    sums[range.first + i - first] += covered(range.first + i, box, zone.from, zone.to) * value;
   };
   if (!survey.is_thin({place(left_border(0)), place(left_border(cells))})) {
     solvers::sample(
@@ -49,33 +48,31 @@ void Medium::add_property(const Stretch& stretch, std::size_t property, Index fi
     const double mean = mean_value(profile, inside, survey.tolerance);
     // Beyond an end of the domain, the material there goes on.
     const double before =
-        std::isinf(stretch.from) ? mesh_.position(stretch.low - stretch.x_shift) - border : 0;
-    const double after = std::isinf(stretch.to) ? border + 1 - mesh_.position(stretch.high) : 0;
-    const double part = covered(0, border, stretch.from, stretch.to);
-    return mean + (before > 0 ? before / part * (profile(stretch.low) - mean) : 0) +
-           (after > 0 ? after / part * (profile(stretch.high) - mean) : 0);
+        std::isinf(zone.from) ? mesh_.position(zone.low - zone.x_shift) - border : 0;
+    const double after = std::isinf(zone.to) ? border + 1 - mesh_.position(zone.high) : 0;
+    const double part = covered(0, border, zone.from, zone.to);
+    return mean + (before > 0 ? before / part * (profile(zone.low) - mean) : 0) +
+           (after > 0 ? after / part * (profile(zone.high) - mean) : 0);
   });
   solvers::sample(of_cell, cells, threads_, left_border, add);
 }
 
 /// Adds cells [first, first + count) of the lattice to `samples`, from place `at` on.
 void Medium::add_cells(Index first, Index count, MediumSamples& samples, Index at) const {
-  auto stretch = std::partition_point(stretches_.begin(), stretches_.end(), [&](const Stretch& s) {
+  auto zone = std::partition_point(zones_.begin(), zones_.end(), [&](const Zone& s) {
     return s.to <= static_cast<double>(first) + kNodeBox;
   });
-  for (; stretch != stretches_.end() && stretch->from < static_cast<double>(first + count);
-       ++stretch) {
-    const Material& material = *stretch->material;
-    add_property(*stretch, kEpsilon, first, count, &samples.epsilon[at]);
-    add_property(*stretch, kMu, first, count, &samples.mu[at]);
-    add_property(*stretch, kChi2, first, count, &samples.chi2[at]);
+  for (; zone != zones_.end() && zone->from < static_cast<double>(first + count); ++zone) {
+    const Material& material = *zone->material;
+    add_property(*zone, kEpsilon, first, count, &samples.epsilon[at]);
+    add_property(*zone, kMu, first, count, &samples.mu[at]);
+    add_property(*zone, kChi2, first, count, &samples.chi2[at]);
 
-    const auto [low, high] =
-        cells_meeting(stretch->from, stretch->to, kNodeBox, first, first + count);
+    const auto [low, high] = cells_meeting(zone->from, zone->to, kNodeBox, first, first + count);
     std::vector<double> chi3(high - low);
     std::vector<double> conductivity(high - low);
-    add_property(*stretch, kChi3, low, high - low, chi3.data());
-    add_property(*stretch, kConductivity, low, high - low, conductivity.data());
+    add_property(*zone, kChi3, low, high - low, chi3.data());
+    add_property(*zone, kConductivity, low, high - low, conductivity.data());
     const std::vector<Pole> poles = poles_of(material, 1, 1);
     for (Index cell = low; cell < high; ++cell) {
       samples.chi3[at + cell - first] += (1 - material.raman.fraction) * chi3[cell - low];
@@ -85,7 +82,7 @@ void Medium::add_cells(Index first, Index count, MediumSamples& samples, Index a
         } else {
           pole.strength *= pole.is_like(conduction_)
                                ? conductivity[cell - low]
-                               : covered(cell, kNodeBox, stretch->from, stretch->to);
+                               : covered(cell, kNodeBox, zone->from, zone->to);
         }
         add_pole(pole, &samples.poles[(at + cell - first) * samples.slots]);
       }
@@ -117,17 +114,17 @@ MediumSamples Medium::sample(Index first, Index count) const {
 }
 
 Coefficients Medium::at(double position) const {
-  const auto [stretch, x] = locate(position);
-  const Material& material = *stretch.material;
+  const auto [zone, x] = locate(position);
+  const Material& material = *zone.material;
   const double chi3 = material.chi3(x);
   return {material.epsilon(x), material.mu(x), (1 - material.raman.fraction) * chi3,
           material.chi2(x), poles_of(material, chi3, material.conductivity(x))};
 }
 
 bool Medium::is_thin_at(double position) const {
-  const auto [stretch, x] = locate(position);
+  const auto [zone, x] = locate(position);
   const Span cell{x - mesh_.grid.dx() / 2, x + mesh_.grid.dx() / 2};
-  return std::ranges::any_of(surveys_[stretch.surveys],
+  return std::ranges::any_of(surveys_[zone.surveys],
                              [&](const Survey& one) { return one.is_thin(cell); });
 }
 

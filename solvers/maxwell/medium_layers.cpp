@@ -1,4 +1,4 @@
-// Cuts the line into stretches of one material, at the faces of layers and within formulas.
+// Cuts the line into zones of one material, at the faces of layers and within formulas.
 #include <algorithm>
 #include <cmath>
 #include <set>
@@ -41,11 +41,11 @@ void Medium::paint(const Setup& setup) {
     if (position(edge) > position(x)) {
       const Material* material =
           covering.empty() ? &setup.medium : &setup.layers[*covering.rbegin()].material;
-      if (stretches_.empty() || stretches_.back().material != material) {
-        stretches_.push_back({position(x), 0, material, x, 0});
+      if (zones_.empty() || zones_.back().material != material) {
+        zones_.push_back({position(x), 0, material, x, 0});
       }
-      stretches_.back().to = position(edge);
-      stretches_.back().high = x = edge;
+      zones_.back().to = position(edge);
+      zones_.back().high = x = edge;
     }
     if (layer >= 0 && !covering.insert(layer).second) covering.erase(layer);
   }
@@ -54,17 +54,16 @@ void Medium::paint(const Setup& setup) {
   // Every layer counts, so that a longer run has the same state and the same step. But formulas
   // hold only as far as the window's absorber comes, and go on flat from there.
   const double last = setup.reach() + static_cast<double>(mesh_.pad + 2 * kFaceReach) * grid.dx();
-  for (Stretch& stretch : stretches_)
-    stretch.high = std::min(stretch.high, std::max(last, stretch.low + grid.dx()));
+  for (Zone& zone : zones_) zone.high = std::min(zone.high, std::max(last, zone.low + grid.dx()));
 }
 
-Medium::Surveys Medium::survey_stretch(const Stretch& stretch) {
+Medium::Surveys Medium::survey_zone(const Zone& zone) {
   constexpr std::array kNames{"epsilon", "mu", "chi3", "chi2", "conductivity"};
   constexpr std::size_t kMostWarnings = 3;
   Surveys surveys;
   for (std::size_t property = 0; property < surveys.size(); ++property) {
-    surveys[property] = survey(stretch.material->*kProperties[property],
-                               {stretch.low, stretch.high}, mesh_.grid.dx());
+    surveys[property] =
+        survey(zone.material->*kProperties[property], {zone.low, zone.high}, mesh_.grid.dx());
     if (surveys[property].trouble.empty() || warnings_.size() == kMostWarnings) continue;
     warnings_.push_back(std::string("the formula for ") + kNames[property] + " " +
                         surveys[property].trouble +
@@ -74,11 +73,11 @@ Medium::Surveys Medium::survey_stretch(const Stretch& stretch) {
   return surveys;
 }
 
-/// Cuts each stretch wherever one of its properties has a face.
+/// Cuts each zone wherever one of its properties has a face.
 void Medium::split_at_faces() {
   constexpr double kSliver = 1e-12;  // of a cell: what rounding leaves between two faces that meet
-  for (Stretch rest : std::exchange(stretches_, {})) {
-    Surveys surveys = survey_stretch(rest);
+  for (Zone rest : std::exchange(zones_, {})) {
+    Surveys surveys = survey_zone(rest);
     std::vector<Span> faces;
     for (Survey& one : surveys) {
       for (const Span& face : std::exchange(one.faces, {})) faces.push_back(face);
@@ -94,21 +93,21 @@ void Medium::split_at_faces() {
         break;
       }
       if (position > rest.from + kSliver) {
-        stretches_.push_back(rest);
-        stretches_.back().to = rest.from = position;
-        stretches_.back().high = face.from;
+        zones_.push_back(rest);
+        zones_.back().to = rest.from = position;
+        zones_.back().high = face.from;
       }
       rest.low = face.to;
     }
-    stretches_.push_back(rest);
+    zones_.push_back(rest);
   }
 }
 
 /// Whether the two ends of a periodic domain differ, or hold something that node 0 must average.
 bool Medium::has_seam() const {
   if (mesh_.lattice.walls) return false;
-  const Stretch& first = stretches_.front();
-  const Stretch& last = stretches_.back();
+  const Zone& first = zones_.front();
+  const Zone& last = zones_.back();
   if (last.material != first.material ||
       last.from > static_cast<double>(mesh_.lattice.cells) + kNodeBox)
     return true;
@@ -129,48 +128,48 @@ bool Medium::has_seam() const {
 void Medium::close_ends() {
   const auto length = static_cast<double>(mesh_.lattice.cells);
   const bool seam = has_seam();
-  std::vector<Stretch> images;
-  for (Stretch image : stretches_) {
+  std::vector<Zone> images;
+  for (Zone image : zones_) {
     if (!seam || image.to <= length + kNodeBox) continue;
     image.from -= length;
     image.to -= length;
     image.x_shift = mesh_.grid.right - mesh_.grid.left;
     images.push_back(image);
   }
-  stretches_.insert(stretches_.begin(), images.begin(), images.end());
-  stretches_.front().from = -HUGE_VAL;
-  stretches_.back().to = HUGE_VAL;
+  zones_.insert(zones_.begin(), images.begin(), images.end());
+  zones_.front().from = -HUGE_VAL;
+  zones_.back().to = HUGE_VAL;
 }
 
-std::pair<const Medium::Stretch&, double> Medium::locate(double position) const {
+std::pair<const Medium::Zone&, double> Medium::locate(double position) const {
   const auto length = static_cast<double>(mesh_.lattice.cells);
   if (!mesh_.lattice.walls) position -= length * std::floor(position / length);
-  const Stretch& stretch = *std::partition_point(
-      stretches_.begin(), stretches_.end(), [&](const Stretch& s) { return s.to <= position; });
-  return {stretch, std::clamp(mesh_.x(position), stretch.low, stretch.high)};
+  const Zone& zone = *std::partition_point(zones_.begin(), zones_.end(),
+                                           [&](const Zone& s) { return s.to <= position; });
+  return {zone, std::clamp(mesh_.x(position), zone.low, zone.high)};
 }
 
 std::vector<double> Medium::faces() const {
   std::vector<double> positions;
-  for (const Stretch& stretch : stretches_) {
-    if (stretch.from >= 0) positions.push_back(stretch.from);
+  for (const Zone& zone : zones_) {
+    if (zone.from >= 0) positions.push_back(zone.from);
   }
   return positions;
 }
 
 Index Medium::level_until(Index cell) const {
   const auto position = static_cast<double>(cell);
-  const Stretch& stretch = locate(position).first;
+  const Zone& zone = locate(position).first;
   const auto is_level = [&](Property property) {
-    const Profile& profile = stretch.material->*property;
+    const Profile& profile = zone.material->*property;
     if (!profile.outline) return profile.constant.has_value();
-    const auto bounds = detail::bounds_on(profile, {stretch.low, stretch.high}, mesh_.grid.dx());
+    const auto bounds = detail::bounds_on(profile, {zone.low, zone.high}, mesh_.grid.dx());
     return bounds.low == bounds.high;
   };
   const double level_from =
-      std::ranges::all_of(kProperties, is_level) ? stretch.from : mesh_.position(stretch.high);
+      std::ranges::all_of(kProperties, is_level) ? zone.from : mesh_.position(zone.high);
   if (position < level_from + kFaceReach) return cell;
-  const double end = std::min(stretch.to - kFaceReach, static_cast<double>(mesh_.lattice.cells));
+  const double end = std::min(zone.to - kFaceReach, static_cast<double>(mesh_.lattice.cells));
   return std::max(cell, static_cast<Index>(end));
 }
 

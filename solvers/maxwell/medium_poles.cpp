@@ -39,12 +39,11 @@ std::vector<Pole> Medium::poles_of(const Material& material, double chi3,
 }
 
 void Medium::count_pole_slots() {
-  std::map<Index, std::vector<Pole>> cells;  // where stretches end
-  for (const Stretch& stretch : stretches_) {
-    const auto [first, last] =
-        cells_meeting(stretch.from, stretch.to, kNodeBox, 0, mesh_.lattice.cells);
+  std::map<Index, std::vector<Pole>> cells;  // where zones end
+  for (const Zone& zone : zones_) {
+    const auto [first, last] = cells_meeting(zone.from, zone.to, kNodeBox, 0, mesh_.lattice.cells);
     if (first == last) continue;
-    for (const Pole& pole : poles_of(*stretch.material, 0, 0)) {
+    for (const Pole& pole : poles_of(*zone.material, 0, 0)) {
       for (const Index cell : {first, last - 1}) {
         std::vector<Pole>& known = cells[cell];
         if (std::ranges::none_of(known, [&](const Pole& one) { return one.is_like(pole); }))
@@ -56,31 +55,31 @@ void Medium::count_pole_slots() {
 }
 
 bool Medium::has_damping() const {
-  return has(Response::relaxation) || std::ranges::any_of(stretches_, [&](const Stretch& stretch) {
-           return std::ranges::any_of(poles_of(*stretch.material, 0, 0),
+  return has(Response::relaxation) || std::ranges::any_of(zones_, [&](const Zone& zone) {
+           return std::ranges::any_of(poles_of(*zone.material, 0, 0),
                                       [](const Pole& pole) { return pole.damping > 0; });
          });
 }
 
 bool Medium::has_starts() const {
-  return std::ranges::any_of(
-      stretches_, [](const Stretch& stretch) { return !stretch.material->starts.empty(); });
+  return std::ranges::any_of(zones_,
+                             [](const Zone& zone) { return !zone.material->starts.empty(); });
 }
 
 /// A cell beside a face may hold a pole of the material beyond it.
 std::array<double, 2> Medium::start_of(const Pole& pole, double position) const {
   for (const double offset : {0.0, -0.5, 0.5, -1.0, 1.0, -1.5, 1.5}) {
-    const auto [stretch, edge] = locate(position + offset);
-    const double margin = 1e-9 * (stretch.high - stretch.low);  // a formula may end at the face
+    const auto [zone, edge] = locate(position + offset);
+    const double margin = 1e-9 * (zone.high - zone.low);  // a formula may end at the face
     const double x =
-        std::clamp(edge - offset * mesh_.grid.dx(), stretch.low + margin, stretch.high - margin);
+        std::clamp(edge - offset * mesh_.grid.dx(), zone.low + margin, zone.high - margin);
     double strength = 0;
-    for (const Pole& own : poles_of(*stretch.material, 1, 1))
+    for (const Pole& own : poles_of(*zone.material, 1, 1))
       strength += own.is_like(pole) ? own.strength : 0;
     if (strength == 0) continue;
     if (pole.response == Response::raman) strength = 1;
     std::array<double, 2> start{};
-    for (const PoleStart& one : stretch.material->starts) {
+    for (const PoleStart& one : zone.material->starts) {
       if (one.pole.is_like(pole))
         start = {start[0] + one.value(x) / strength, start[1] + one.rate(x) / strength};
     }

@@ -2,15 +2,21 @@
 
 #include <algorithm>
 
-#include "solvers/maxwell/flux.hpp"
-
 namespace escrk::solvers::maxwell {
 
-Probes::Probes(const Discretisation& problem, double dt)
-    : impedance_(problem.impedance), monitors_(flux_monitors(problem, dt)) {
-  for (const Flux& flux : problem.setup.fluxes) places_.push_back(flux.x);
+Probes::Probes(const Discretisation& problem, double dt) : impedance_(problem.impedance) {
+  for (const Flux& flux : problem.setup.fluxes) {
+    monitors_.push_back(flux_monitor(problem, flux, dt));
+    places_.push_back(flux.x);
+  }
   for (const Probe& probe : problem.setup.probes) places_.push_back(probe.x);
   if (problem.setup.moving_window) watch_.emplace(problem);
+}
+
+std::vector<Monitor*> Probes::monitors() const {
+  std::vector<Monitor*> all;
+  for (const auto& monitor : monitors_) all.push_back(monitor.get());
+  return all;
 }
 
 void Probes::place(const Mesh& mesh) {

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "solvers/maxwell/discretisation.hpp"
+#include "solvers/maxwell/flux.hpp"
 #include "solvers/maxwell/window_watch.hpp"
 
 namespace escrk::solvers::maxwell {
@@ -20,7 +20,7 @@ class Probes {
   void place(const Mesh& mesh);
   /// The lattice cells to record, in order.
   [[nodiscard]] const std::vector<Index>& cells() const { return cells_; }
-  [[nodiscard]] const Monitors& monitors() const { return monitors_; }
+  [[nodiscard]] std::vector<Monitor*> monitors() const;
   [[nodiscard]] std::optional<WindowWatch>& watch() { return watch_; }
 
   /// Takes [step][cell][e, h].
@@ -33,7 +33,7 @@ class Probes {
   using Stencil = std::array<std::vector<Mesh::Weight>, 2>;
 
   double impedance_;
-  Monitors monitors_;
+  std::vector<std::unique_ptr<PointMonitor>> monitors_;
   std::vector<double> places_;  ///< of each monitor, and then of each probe
   std::optional<WindowWatch> watch_;
   std::vector<Index> cells_;

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "solvers/last_action.hpp"
+#include "solvers/maxwell/dispersion.hpp"
 #include "solvers/maxwell/flux.hpp"
 #include "solvers/maxwell/source_currents.hpp"
 #include "solvers/maxwell/warnings.hpp"
@@ -51,6 +52,7 @@ class MaxwellProblem final : public Problem, public WithSetup<Setup> {
     const Medium& medium = problem_.medium;
     Traits traits;
     traits.cells = setup.grid.cells;
+    traits.sides = {traits.cells};
     traits.values_per_cell =
         2 + 2 * problem_.interfaces.pole_slots() + (problem_.has_heat() ? 1 : 0);
     traits.nonlinear = medium.is_nonlinear();
@@ -105,20 +107,17 @@ class MaxwellProblem final : public Problem, public WithSetup<Setup> {
            static_cast<double>(bytes_of(problem_.context.precision));
   }
 
-  /// L^2 is bounded by the 2x2 matrix that couples the fastest grid mode to the highest pole.
-  [[nodiscard]] Spectrum spectrum() const override {
+  [[nodiscard]] EigenvalueBounds eigenvalues() const override {
     const Setup& setup = problem_.setup;
     const Extremes& extremes = this->extremes();
     const double stencil = problem_.stencil.norm() * setup.units.c / setup.grid.dx();
-    const double wave = stencil * stencil * extremes.speed_squared + extremes.coupling_squared;
-    const double pole = extremes.resonance * extremes.resonance;
-    const double off_diagonal = std::sqrt(extremes.coupling_squared) * extremes.resonance;
     // A moving window's absorbers pass through every medium.
     const double absorbers = setup.moving_window
                                  ? absorber_peak_loss(problem_.mesh.pad) * setup.units.c /
                                        setup.grid.dx() * std::sqrt(extremes.speed_squared)
                                  : std::max(problem_.peak_loss(false), problem_.peak_loss(true));
-    return {std::sqrt((wave + pole) / 2 + std::hypot((wave - pole) / 2, off_diagonal)),
+    return {highest_frequency(stencil * stencil * extremes.speed_squared, extremes.coupling_squared,
+                              extremes.resonance),
             std::max(extremes.damping, extremes.relaxation + absorbers)};
   }
 
@@ -132,7 +131,7 @@ class MaxwellProblem final : public Problem, public WithSetup<Setup> {
   [[nodiscard]] std::vector<std::string> warnings(double dt, Index steps) const override {
     if (problem_.setup.moving_window) require_stable_path(dt);
     std::vector<std::string> found = setup_warnings(problem_, dt, dt * static_cast<double>(steps));
-    if (problem_.medium.has(Response::relaxation)) check_stiffness(problem_, spectrum(), found);
+    if (problem_.medium.has(Response::relaxation)) check_stiffness(problem_, eigenvalues(), found);
     if (problem_.setup.moving_window) {
       const double fastest = problem_.setup.units.c * std::sqrt(extremes().speed_squared);
       check_window(problem_, dt, dt * static_cast<double>(steps), fastest, found);
@@ -140,7 +139,11 @@ class MaxwellProblem final : public Problem, public WithSetup<Setup> {
     return found;
   }
 
-  [[nodiscard]] Monitors monitors(double dt) const override { return flux_monitors(problem_, dt); }
+  [[nodiscard]] Monitors monitors(double dt) const override {
+    Monitors all;
+    for (const Flux& flux : problem_.setup.fluxes) all.push_back(flux_monitor(problem_, flux, dt));
+    return all;
+  }
 
   [[nodiscard]] double driven_until(double end, double dt, double share) const override {
     double last = 0;
@@ -186,7 +189,7 @@ class MaxwellProblem final : public Problem, public WithSetup<Setup> {
   }
 
  private:
-  /// A negative chi3, or any chi2, speeds up the waves of sources, which the spectrum does not know
+  /// A negative chi3, or any chi2, speeds up the waves of sources, which the bounds do not know
   /// of. This allows for them in the default step, with room for the field to grow by a quarter.
   [[nodiscard]] double defocused_phase() const {
     const Setup& setup = problem_.setup;
@@ -210,7 +213,7 @@ class MaxwellProblem final : public Problem, public WithSetup<Setup> {
   void require_stable_path(double dt) const {
     const Context& context = problem_.context;
     const StepLimit limit =
-        step_limit(context.method, spectrum(), problem_.setup.end, context.precision);
+        step_limit(context.method, eigenvalues(), problem_.setup.end, context.precision);
     if (limit.by_growth || dt <= limit.largest * (1 + 1e-8)) return;
     throw BadSetting(
         "time.end",
@@ -232,7 +235,7 @@ class MaxwellProblem final : public Problem, public WithSetup<Setup> {
     for (Index first = problem_.share.first; first < end; first += kPieceCells)
       extremes = Extremes::merge(extremes, scan(first, std::min(kPieceCells, end - first)));
 
-    // Ahead of a moving window, one look at each level stretch is enough.
+    // Ahead of a moving window, one look at each level zone is enough.
     constexpr Index kLook = 256;
     const Communicator& ranks = problem_.context.ranks;
     const Index track_end = problem_.mesh.track().lattice.cells;

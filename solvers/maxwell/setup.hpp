@@ -32,6 +32,7 @@ struct Pole {
   double damping = 0;
   Response response = Response::lorentz;
 
+  friend bool operator==(const Pole&, const Pole&) = default;
   /// Whether the two differ in strength at most, so that one oscillator can stand for both.
   [[nodiscard]] bool is_like(const Pole& other) const {
     return frequency == other.frequency && damping == other.damping && response == other.response;

@@ -189,7 +189,7 @@ class MaxwellSimulation final : public Simulation {
 
   void sample_probes() override { probes_.add(frame_->probe(now())); }
   std::vector<double> take_probe_samples() override { return probes_.take(); }
-  std::span<const std::unique_ptr<Monitor>> monitors() override { return probes_.monitors(); }
+  std::vector<Monitor*> monitors() override { return probes_.monitors(); }
   [[nodiscard]] bool feeds_monitors() const override {
     const double back = problem_.mesh.grid.left + origin();
     return std::ranges::any_of(problem_.setup.fluxes,

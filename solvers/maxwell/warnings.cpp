@@ -175,12 +175,13 @@ std::vector<std::string> setup_warnings(const Discretisation& problem, double dt
   return warnings;
 }
 
-void check_stiffness(const Discretisation& problem, Spectrum spectrum, Warnings& warnings) {
-  const auto step = [&](Spectrum limits) {
+void check_stiffness(const Discretisation& problem, EigenvalueBounds eigenvalues,
+                     Warnings& warnings) {
+  const auto step = [&](EigenvalueBounds limits) {
     return step_limit(problem.context.method, limits, problem.setup.end, problem.context.precision)
         .automatic;
   };
-  const double cost = step({spectrum.norm, 0}) / step(spectrum);
+  const double cost = step({eigenvalues.norm, 0}) / step(eigenvalues);
   if (!(cost > 3)) return;
   warnings.push_back(fmt::format(
       "a conductivity or a Debye term takes the field away within {:.3g}, which makes the run "
@@ -188,7 +189,7 @@ void check_stiffness(const Discretisation& problem, Spectrum spectrum, Warnings&
       "grid alone would, and a wave may enter that medium by less than a cell. A Debye term far "
       "faster than the light is a constant: add its strength to epsilon. For a "
       "metal use drude, or at an end grid.boundary = \"pec\"",
-      1 / spectrum.loss, cost));
+      1 / eigenvalues.loss, cost));
 }
 
 /// Up to fourth order, those of waves of seven cells and of twelve. Higher orders have those of the

@@ -19,7 +19,7 @@ void check_window(const Discretisation& problem, double dt, double end, double f
                   std::vector<std::string>& warnings);
 
 /// Says what fast relaxations cost.
-void check_stiffness(const Discretisation& problem, Spectrum spectrum,
+void check_stiffness(const Discretisation& problem, EigenvalueBounds eigenvalues,
                      std::vector<std::string>& warnings);
 
 /// The sixth differences of E, over 64 times the strongest field, from which a run warns.

@@ -47,8 +47,8 @@ class BarProblem final : public Problem {
   [[nodiscard]] Traits traits() const override {
     Traits traits;
     traits.cells = bar_.setup.grid.cells;
+    traits.sides = {traits.cells};
     traits.conservative = bar_.setup.steady_force;
-    traits.second_order = true;
     traits.default_phase = 0.5;
     traits.variant = name_of(bar_.kind);
     return traits;
@@ -79,16 +79,16 @@ class BarProblem final : public Problem {
   }
 
   /// Gershgorin's theorem bounds the squared frequencies by 2 sum |w_ij| / density_i.
-  [[nodiscard]] Spectrum spectrum() const override {
-    if (spectrum_) return *spectrum_;
+  [[nodiscard]] EigenvalueBounds eigenvalues() const override {
+    if (eigenvalues_) return *eigenvalues_;
     const Bonds& bonds = bar_.bonds;
     double squared = 0;
     for (Index cell = 0; cell < bonds.cells; ++cell) {
       squared = std::max(
           squared, 2 * stiffness_.row_sum(cell, true) / bar_.density(bar_.setup.centre(cell)));
     }
-    spectrum_ = Spectrum{std::sqrt(squared), 0};
-    return *spectrum_;
+    eigenvalues_ = EigenvalueBounds{std::sqrt(squared), 0};
+    return *eigenvalues_;
   }
 
   [[nodiscard]] std::vector<std::string> warnings(double dt, Index /*steps*/) const override {
@@ -99,7 +99,7 @@ class BarProblem final : public Problem {
   }
 
   [[nodiscard]] std::unique_ptr<Simulation> simulate(double dt) const override {
-    return make_simulation(bar_, dt, spectrum().norm);
+    return make_simulation(bar_, dt, eigenvalues().norm);
   }
 
  private:
@@ -130,7 +130,7 @@ class BarProblem final : public Problem {
 
   Bar bar_;
   Stiffness stiffness_;
-  mutable std::optional<Spectrum> spectrum_;  ///< found when it is first needed
+  mutable std::optional<EigenvalueBounds> eigenvalues_;  ///< found when it is first needed
 };
 
 }  // namespace

@@ -59,9 +59,9 @@ class SystemProblem final : public Problem {
   [[nodiscard]] Traits traits() const override {
     Traits traits;
     traits.cells = setup_.grid.cells;
+    traits.sides = {traits.cells};
     traits.values_per_cell = static_cast<double>(system_.components.size());
     traits.nonlinear = system_.nonlinear;
-    traits.second_order = system_.second_order;
     traits.default_phase = system_.grid ? 0.5 : 0.1;
     traits.conservative = !is_forced(setup_);
     for (const Profile& entry : setup_.parameters) traits.stage_sources |= !entry.constant;
@@ -91,7 +91,7 @@ class SystemProblem final : public Problem {
            static_cast<double>(setup_.grid.cells * bytes_of(context_.precision));
   }
 
-  [[nodiscard]] Spectrum spectrum() const override {
+  [[nodiscard]] EigenvalueBounds eigenvalues() const override {
     double amplitude = 0;
     for (Index point = 0; point < setup_.grid.cells; ++point) {
       double length = 0;
@@ -100,15 +100,15 @@ class SystemProblem final : public Problem {
       }
       amplitude = std::max(amplitude, length);
     }
-    Spectrum spectrum;
+    EigenvalueBounds eigenvalues;
     with_system(setup_.system, [&]<class System>(System) {
       Forcing forcing;
       if constexpr (requires { System::power; }) forcing = survey_forcing<System>(setup_);
-      spectrum.norm =
+      eigenvalues.norm =
           std::max(forcing.rate, System::norm(at_zero(setup_.parameters).data(),
                                               amplitude + forcing.gain, setup_.grid.dx()));
     });
-    return spectrum;
+    return eigenvalues;
   }
 
   [[nodiscard]] std::vector<std::string> warnings(double dt, Index steps) const override {

@@ -13,7 +13,7 @@ namespace escrk::solvers::yee {
 
 namespace passes = kernels::yee;
 
-/// One copy of the state: a array for each region.
+/// One copy of the state: an array for each region.
 template <class Real>
 class State {
  public:

@@ -7,6 +7,7 @@
 
 #include "kernels/exact_sum.hpp"
 #include "kernels/maxwell/stencil.hpp"
+#include "solvers/maxwell/dispersion.hpp"
 #include "solvers/yee/recipes.hpp"
 
 namespace escrk::solvers::yee {
@@ -132,11 +133,9 @@ Extremes find_extremes(const Discretisation& problem) {
   return scan(problem, problem.medium, Extremes{}, at, merged);
 }
 
-/// As in one dimension, L^2 is bounded by the 2x2 matrix that couples the fastest mode of the grid
-/// to the highest pole.
-Spectrum bound_spectrum(const Discretisation& problem, const Extremes& extremes) {
+EigenvalueBounds bound_eigenvalues(const Discretisation& problem, const Extremes& extremes) {
   const double epsilon =
-      extremes.least_epsilon - (extremes.may_defocus() ? initial_softening(problem) : 0);
+      extremes.least_epsilon - (extremes.defocuses() ? initial_softening(problem) : 0);
   if (epsilon <= 0) {
     throw std::runtime_error(
         "at t = 0: epsilon + 2 chi2 E + 3 chi3 E^2 may reach zero, where waves become infinitely "
@@ -185,12 +184,9 @@ Spectrum bound_spectrum(const Discretisation& problem, const Extremes& extremes)
     absorption = std::max(absorption, (rates.peak + rates.alpha) / problem.time_unit);
   }
   const double c = problem.setup.units.c;
-  const double wave =
-      c * c * curl_squared(problem, 1 / epsilon, skew) / extremes.least_mu + coupling;
-  const double pole = resonance * resonance;
-  return {
-      std::sqrt((wave + pole) / 2 + std::hypot((wave - pole) / 2, std::sqrt(coupling) * resonance)),
-      std::max(damping, relaxation + absorption)};
+  const double wave = c * c * curl_squared(problem, 1 / epsilon, skew) / extremes.least_mu;
+  return {maxwell::highest_frequency(wave, coupling, resonance),
+          std::max(damping, relaxation + absorption)};
 }
 
 }  // namespace escrk::solvers::yee

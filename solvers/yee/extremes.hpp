@@ -1,7 +1,8 @@
-// Bounds on the materials of a case, and on the operator's spectrum that follows from them.
+// Bounds on the materials of a case, and on the operator's eigenvalues that follow from them.
 #pragma once
 
 #include <cmath>
+#include <complex>
 
 #include "solvers/yee/discretisation.hpp"
 
@@ -18,8 +19,15 @@ struct Extremes {
   /// The largest <1/epsilon> - 1/<epsilon> within a formula or an array.
   double inner_excess = 0;
 
+  /// At a frequency. Where a formula gives a term, this has the greatest of all.
+  [[nodiscard]] std::complex<double> epsilon_of(const Material& material,
+                                                const maxwell::Units& units, double f) const {
+    return material.epsilon.constant.value_or(greatest_epsilon) +
+           susceptibility(material, material.conductivity.constant.value_or(conductivity), units,
+                          f);
+  }
   [[nodiscard]] double least_index() const { return std::sqrt(least_epsilon * least_mu); }
-  [[nodiscard]] bool may_defocus() const { return defocusing > 0 || chi2 > 0; }
+  [[nodiscard]] bool defocuses() const { return defocusing > 0 || chi2 > 0; }
 };
 
 /// Whether finding them visits every point.
@@ -27,6 +35,6 @@ bool has_formulas(const Medium& medium);
 /// Collective.
 Extremes find_extremes(const Discretisation& problem);
 /// Collective. It holds for the initial field, and for any weaker one.
-Spectrum bound_spectrum(const Discretisation& problem, const Extremes& extremes);
+EigenvalueBounds bound_eigenvalues(const Discretisation& problem, const Extremes& extremes);
 
 }  // namespace escrk::solvers::yee

@@ -8,26 +8,6 @@
 namespace escrk::solvers::yee {
 namespace {
 
-/// What a shape covers of a point's weight. Sort that weight along `normal`, and number it from 0
-/// to 1: the shape has [from, to] of it, but only the share `width` across the normal.
-struct Cover {
-  double from = 0;
-  double to = 1;
-  double width = 1;
-  Point normal{};
-
-  [[nodiscard]] double fraction() const { return (to - from) * width; }
-
-  /// Keeps the direction in which the two cover less.
-  void intersect(const Cover& other) {
-    const Cover& thinner = other.to - other.from < to - from ? other : *this;
-    const Cover& thicker = &thinner == this ? other : *this;
-    *this = {thinner.from, thinner.to, thinner.width * thicker.fraction(), thinner.normal};
-  }
-};
-
-double ramp_squared(double s) { return s > 0 ? s * s / 2 : 0; }
-
 /// The share of a point's weight that lies behind a plane at `distance`. The cell's sides project
 /// onto the plane's normal with lengths `a` and `b`.
 double weight_behind(double distance, double a, double b, Smoothing smoothing) {
@@ -37,7 +17,7 @@ double weight_behind(double distance, double a, double b, Smoothing smoothing) {
   const double depth = distance + (a + b) / 2;
   const double narrow = std::min(a, b);
   if (depth <= 0) return 0;
-  return depth < narrow ? ramp_squared(depth) / (a * b) : (depth - narrow / 2) / std::max(a, b);
+  return depth < narrow ? depth * depth / (2 * a * b) : (depth - narrow / 2) / std::max(a, b);
 }
 
 /// `cell` has the sides of the cell, with 0 for an axis along which nothing varies.
@@ -50,7 +30,7 @@ Cover round_cover(const Shape& shape, const Point& point, const Point& cell, Smo
   }
   distance = std::sqrt(distance);
   if (std::abs(distance - shape.radius) > 1.5 * std::max({cell[0], cell[1], cell[2]}))
-    return distance < shape.radius ? Cover{} : Cover{0, 0};
+    return distance < shape.radius ? Cover{} : Cover{.round = {0, 0}};
 
   if (distance == 0) cover.normal[shape.is_round[0] ? 0 : 1] = 1;
   Point sides{};
@@ -64,61 +44,23 @@ Cover round_cover(const Shape& shape, const Point& point, const Point& cell, Smo
   const double variance = sideways / (smoothing == Smoothing::hat ? 6 : 12);
   const double radius = shape.radius / (1 + variance / (2 * shape.radius * shape.radius));
   const double other_sides = std::sqrt(sides[1] * sides[1] + sides[2] * sides[2]);
-  cover.from = weight_behind(-radius - distance, sides[0], other_sides, smoothing);
-  cover.to = weight_behind(radius - distance, sides[0], other_sides, smoothing);
+  cover.round = {weight_behind(-radius - distance, sides[0], other_sides, smoothing),
+                 weight_behind(radius - distance, sides[0], other_sides, smoothing)};
   return cover;
 }
 
 Cover cover_of(const Shape& shape, const Point& point, const Point& cell, Smoothing smoothing) {
   Cover cover = shape.radius > 0 ? round_cover(shape, point, cell, smoothing) : Cover{};
-  for (int axis = 0; axis < 3 && cover.to > cover.from; ++axis) {
+  for (int axis = 0; axis < 3 && cover.round.length() > 0; ++axis) {
     const double side = cell[axis];
     const double from = shape.box[axis].from - point[axis];
     const double to = shape.box[axis].to - point[axis];
     if (from <= -side && to >= side) continue;
-    Cover slab{weight_behind(from, side, 0, smoothing), weight_behind(to, side, 0, smoothing)};
-    slab.normal[axis] = 1;
-    cover.intersect(slab);
+    cover.box[axis] = {weight_behind(from, side, 0, smoothing),
+                       weight_behind(to, side, 0, smoothing)};
   }
   return cover;
 }
-
-/// What is still uncovered of a point's weight, along one normal. Unlike a single opacity, this
-/// leaves no gap between two objects that touch, and no trace of one that another hides.
-class Uncovered {
- public:
-  explicit Uncovered(std::vector<Mixture::Gap>& gaps) : gaps_(gaps) { gaps.clear(); }
-
-  /// Returns the fraction that it takes.
-  double take(Cover cover) {
-    if (gaps_.empty()) gaps_.push_back({0, 1, 1});
-    if (normal_ == Point{}) normal_ = cover.normal;
-    if (std::inner_product(normal_.begin(), normal_.end(), cover.normal.begin(), 0.0) < 0)
-      cover = {1 - cover.to, 1 - cover.from, cover.width};
-    split_at(cover.from);
-    split_at(cover.to);
-    double taken = 0;
-    for (auto& [from, to, open] : gaps_) {
-      const double overlap = std::max(std::min(to, cover.to) - std::max(from, cover.from), 0.0);
-      taken += open * overlap * cover.width;
-      open *= 1 - overlap / (to - from) * cover.width;
-    }
-    return taken;
-  }
-
- private:
-  void split_at(double place) {
-    const auto gap = std::ranges::find_if(
-        gaps_, [&](const Mixture::Gap& one) { return one.from < place && place < one.to; });
-    if (gap == gaps_.end()) return;
-    const Mixture::Gap rest{place, gap->to, gap->open};
-    gap->to = place;
-    gaps_.push_back(rest);
-  }
-
-  std::vector<Mixture::Gap>& gaps_;
-  Point normal_{};
-};
 
 }  // namespace
 
@@ -231,15 +173,10 @@ void Geometry::fill_bins() {
 }
 
 void Geometry::find(const Cell& cell, Staggering staggering, Mixture& mixture) const {
-  mixture.shares.clear();
-  mixture.normal = {};
+  mixture.clear();
   const Index bin =
       ((cell[0] >> bin_bits_) * bin_counts_[1] + (cell[1] >> bin_bits_)) * bin_counts_[2] +
       (cell[2] >> bin_bits_);
-  Uncovered uncovered(mixture.gaps);
-  double rest = 1;
-  double clearest = 0;
-  int beneath = 0;
   for (Index entry = bin_starts_[bin]; entry < bin_starts_[bin + 1]; ++entry) {
     const auto& [reach, shape, material] = bodies_[binned_[entry]];
     if (!reach.contains(cell)) continue;
@@ -254,21 +191,10 @@ void Geometry::find(const Cell& cell, Staggering staggering, Mixture& mixture) c
         sides[axis] = 0;
     }
     const Cover cover = cover_of(shape, point, sides, smoothing_);
-    if (cover.fraction() <= 0) continue;
-    if (cover.fraction() >= 1) {
-      beneath = material;
-      break;
-    }
-    const double fraction = uncovered.take(cover);
-    if (fraction <= 0) continue;
-    mixture.shares.push_back({material, fraction});
-    rest -= fraction;
-    const double clarity = fraction * (1 - cover.fraction());
-    if (clarity <= clearest) continue;
-    clearest = clarity;
-    mixture.normal = cover.normal;
+    if (cover.fraction() >= 1) return mixture.fill(material);
+    if (cover.fraction() > 0) mixture.paint(material, cover);
   }
-  if (rest > 0) mixture.shares.push_back({beneath, rest});
+  mixture.fill(0);
 }
 
 }  // namespace escrk::solvers::yee

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "solvers/yee/mesh.hpp"
+#include "solvers/yee/mixture.hpp"
 
 namespace escrk::solvers::yee {
 
@@ -13,24 +14,6 @@ namespace escrk::solvers::yee {
 enum class Smoothing : std::uint8_t {
   cell,  ///< even over one cell, which is best for a field that is tangential to every surface
   hat,   ///< falling linearly to the next points, which resolves a jump in the normal field
-};
-
-/// The materials at a point. One object serves many points, so that none allocates.
-struct Mixture {
-  struct Share {
-    int material;  ///< 0 is the medium, and n + 1 object n
-    double fraction;
-  };
-  /// A part of the point's weight, sorted along the normal, and how much of it is uncovered.
-  struct Gap {
-    double from;
-    double to;
-    double open;
-  };
-
-  std::vector<Share> shares;
-  Point normal{};  ///< of the surface between them
-  std::vector<Gap> gaps;
 };
 
 class Geometry {

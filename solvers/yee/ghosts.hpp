@@ -16,13 +16,11 @@ class Ghosts {
  public:
   /// Collective.
   explicit Ghosts(const DeviceModel<Real>& model)
-      : model_(model), problem_(model.problem), ranks_(problem_.context.ranks) {
-    const int rank = ranks_.rank();
-    const int size = ranks_.size();
-    if (size == 1) return;
-    const bool has_walls = problem_.mesh.lattices[0].has_walls;
-    neighbours_ = {has_walls && rank == 0 ? -1 : (rank + size - 1) % size,
-                   has_walls && rank == size - 1 ? -1 : (rank + 1) % size};
+      : model_(model),
+        problem_(model.problem),
+        ranks_(problem_.context.ranks),
+        neighbours_(ranks_.neighbours(problem_.mesh.lattices[0].has_walls)) {
+    if (ranks_.size() == 1) return;
     for (const int side : {0, 1}) {
       Index values = 0;
       for (const Region& region : problem_.regions)
@@ -131,7 +129,7 @@ class Ghosts {
   const DeviceModel<Real>& model_;
   const Discretisation& problem_;
   Communicator& ranks_;
-  std::array<int, 2> neighbours_{-1, -1};
+  std::array<int, 2> neighbours_;
   Index message_ = 0;  ///< in values
   kernels::Array<Real> buffers_;
 };

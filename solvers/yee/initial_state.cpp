@@ -1,5 +1,6 @@
 #include "solvers/yee/initial_state.hpp"
 
+#include <cmath>
 #include <numbers>
 
 namespace escrk::solvers::yee {
@@ -50,7 +51,9 @@ Paint oscillator_paint(const Discretisation& problem, const Pole& pole, Staggeri
   const double unit = is_rate ? 2 * std::numbers::pi * pole.frequency : 1;
   return {staggering, [=, medium = problem.medium](const Cell& cell) {
             const double weight = medium.weight_of(pole, kEz, cell);
-            return weight > 0 ? medium.mean(start, cell, staggering) / (weight * unit) : 0;
+            if (weight == 0) return 0.0;
+            return (is_raman ? medium.mean(start, cell, kNodes) : medium.added(start, kEz, cell)) /
+                   (weight * unit);
           }};
 }
 

@@ -3,19 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solvers/maxwell/dispersion.hpp"
-
 namespace escrk::solvers::yee {
 namespace {
-
-std::vector<Pole> poles_in(const Material& material) {
-  std::vector<Pole> poles = material.poles;
-  poles.insert(poles.end(), material.debye.begin(), material.debye.end());
-  if (material.raman.fraction > 0 && may_be_nonzero(material.chi3))
-    poles.push_back(
-        {0, material.raman.frequency, material.raman.damping, maxwell::Response::raman});
-  return poles;
-}
 
 /// Whether a matrix with ones on its diagonal, and these elements off it, is positive definite.
 bool is_definite(const Point& r) {
@@ -36,60 +25,34 @@ double definite_share(const Point& r) {
   return share;
 }
 
+/// Their geometric mean.
+double mean_frequency(const std::vector<Colour>& colours) {
+  double sum = 0;
+  for (const Colour& colour : colours) sum += std::log(colour.frequency);
+  return colours.empty() ? 0 : std::exp(sum / static_cast<double>(colours.size()));
+}
+
 }  // namespace
-
-/// How a material answers the light of the case, as far as that is known.
-struct Medium::Character {
-  Character(const Material& material, const std::vector<Colour>& colours) {
-    is_metal = colours.empty() && std::ranges::any_of(material.poles, maxwell::is_metallic);
-    double highest = colours.empty() ? HUGE_VAL : 0;
-    for (const Colour& colour : colours) {
-      highest = std::max(highest, colour.frequency);
-      is_metal = is_metal || material.epsilon.constant.value_or(1) +
-                                     susceptibility(material, colour.frequency).real() <
-                                 0;
-    }
-    for (const Pole& pole : poles_in(material))
-      prompt += pole.frequency > highest ? pole.strength : 0;
-  }
-
-  bool is_metal = false;
-  double prompt = 0;  ///< the strength of the poles above the light, which add to its epsilon
-};
 
 struct Medium::Shared {
   Mesh mesh;
   Smoothing smoothing;
   Geometry geometry;
+  maxwell::Units units;
+  double frequency;
   std::vector<Material> materials;
-  std::vector<Character> characters;
+  std::vector<bool> is_metal;
   std::vector<std::unique_ptr<Textured>> textured;  ///< null where all is constant
   bool has_textures = false;
   bool has_metals = false;
+  bool has_dispersive_surfaces = false;
   Box surfaces;
 };
 
-bool has_oscillator(const Pole& oscillator, const Material& material) {
-  return std::ranges::any_of(poles_in(material),
-                             [&](const Pole& pole) { return pole.is_like(oscillator); });
-}
-
-double strength_of(const Pole& oscillator, const Material& material, const Point& place) {
-  if (oscillator.response == maxwell::Response::raman) {
-    const auto& [fraction, frequency, damping] = material.raman;
-    const bool is_like = frequency == oscillator.frequency && damping == oscillator.damping;
-    return is_like ? material.chi3.at(place) * fraction / 2 : 0;
-  }
-  double strength = 0;
-  for (const Pole& pole :
-       oscillator.response == maxwell::Response::lorentz ? material.poles : material.debye)
-    strength += pole.is_like(oscillator) ? pole.strength : 0;
-  return strength;
-}
-
 Medium::Medium(const Setup& setup, const Mesh& mesh, Smoothing smoothing) {
   const auto shared =
-      std::make_shared<Shared>(Shared{mesh, smoothing, Geometry(setup, mesh, smoothing)});
+      std::make_shared<Shared>(Shared{mesh, smoothing, Geometry(setup, mesh, smoothing),
+                                      setup.units, mean_frequency(setup.colours)});
   shared_ = shared;
   shared->materials.reserve(setup.objects.size() + 1);
   Box curved;
@@ -100,7 +63,8 @@ Medium::Medium(const Setup& setup, const Mesh& mesh, Smoothing smoothing) {
     if (!material.epsilon.constant || material.epsilon.constant != setup.medium.epsilon.constant)
       contrast = contrast | reach;
     shared->materials.push_back(material);
-    shared->has_metals |= shared->characters.emplace_back(material, setup.colours).is_metal;
+    shared->is_metal.push_back(acts_as_metal(material, setup));
+    shared->has_metals |= shared->is_metal.back();
 
     Textured textured{material};
     bool varies = false;
@@ -127,10 +91,18 @@ Medium::Medium(const Setup& setup, const Mesh& mesh, Smoothing smoothing) {
   add(setup.medium, {});
   for (const Object& object : setup.objects) add(object.material, object.shape);
   shared->surfaces = shared->surfaces | (curved & contrast);
+
+  // Even terms that all materials share change the mean where epsilon has a step.
+  const auto disperses = [](const Material& material) { return !disperse_alike(material, {}); };
+  shared->has_dispersive_surfaces = smoothing == Smoothing::hat && shared->frequency > 0 &&
+                                    !setup.objects.empty() &&
+                                    std::ranges::any_of(shared->materials, disperses);
 }
 
 const std::vector<Material>& Medium::materials() const { return shared_->materials; }
-bool Medium::is_metal(int material) const { return shared_->characters[material].is_metal; }
+double Medium::frequency() const { return shared_->frequency; }
+bool Medium::has_dispersive_surfaces() const { return shared_->has_dispersive_surfaces; }
+bool Medium::is_metal(int material) const { return shared_->is_metal[material]; }
 Box Medium::reach_of_surfaces() const { return shared_->surfaces; }
 
 std::optional<double> Medium::uniform(Profile Material::* profile) const {
@@ -184,9 +156,44 @@ Texture::Means Medium::means_of(int material, bool is_epsilon) const {
   return texture ? texture->at(place_) : Texture::Means{};
 }
 
+/// Its size is kept from 0 and from infinity, which a lossless pole can reach.
+std::complex<double> Medium::epsilon_for_light(int material) const {
+  const double bare = means_of(material, true).value;
+  if (!shared_->has_dispersive_surfaces) return bare;
+  const Material& own = seen(material);
+  const std::complex<double> epsilon =
+      bare + susceptibility(own, own.conductivity.at(place_), shared_->units, frequency());
+  constexpr double kLeast = 1e-4;
+  constexpr double kMost = 1e9;
+  if (!(std::abs(epsilon) < kMost)) return {0, kMost};
+  return std::abs(epsilon) < kLeast ? std::complex(0.0, kLeast) : epsilon;
+}
+
 void Medium::locate(const Cell& cell, Staggering staggering) const {
   shared_->geometry.find(cell, staggering, mixture_);
+  cell_ = cell;
+  staggering_ = staggering;
   if (shared_->has_textures) place_ = shared_->mesh.place(cell, staggering);
+}
+
+/// In an absorber, surfaces run straight outwards.
+Projector Medium::outside_absorbers(Projector projector) const {
+  const Mesh& mesh = shared_->mesh;
+  const Box domain = mesh.points_of(staggering_, false);
+  for (int axis = 0; axis < mesh.dimensions; ++axis) {
+    if (mesh.pads[axis] > 0 && (cell_[axis] < domain.from[axis] || cell_[axis] >= domain.to[axis]))
+      projector.straighten(axis);
+  }
+  return projector;
+}
+
+Projector Medium::projector() const {
+  return outside_absorbers(mixture_.projector([this](int a, int b) {
+    const auto step = [&](bool is_epsilon) {
+      return std::pow(std::log(means_of(a, is_epsilon).value / means_of(b, is_epsilon).value), 2);
+    };
+    return step(true) + step(false) + (disperse_alike(materials()[a], materials()[b]) ? 0 : 1);
+  }));
 }
 
 bool Medium::mixes_with_metal() const {
@@ -196,13 +203,19 @@ bool Medium::mixes_with_metal() const {
 }
 
 /// Some mean of a metal and a dielectric has an epsilon near 0, at which a field across the surface
-/// would resonate. Such a point takes the side that has most of it.
-void Medium::locate(int component, const Cell& cell) const {
+/// would resonate. The right mean has no such fault, but needs the frequency and a flat face. Any
+/// other point takes the side that has most of it.
+double Medium::locate(int component, const Cell& cell) const {
   locate(cell, staggering_of(component));
-  constexpr double kGrazing = 0.25;  // up to this part of the normal, the mean is still better
-  if (!is_electric(component) || std::abs(mixture_.normal[component]) <= kGrazing ||
-      !mixes_with_metal())
-    return;
+  if (!is_electric(component) || component >= shared_->mesh.dimensions ||
+      mixture_.shares.size() == 1)
+    return 0;
+  const double across = projector().diagonal[component];
+  if (!mixes_with_metal()) return across;
+  constexpr double kSlight = 1.0 / 16;  // a share of the normal for which a face counts as flat
+  if (across <= kSlight) return 0;
+  if (across >= 1 - kSlight && !mixture_.is_curved() && has_dispersive_surfaces()) return 1;
+
   double metal = 0;
   for (const auto& [material, fraction] : mixture_.shares)
     metal += is_metal(material) ? fraction : 0;
@@ -211,6 +224,25 @@ void Medium::locate(int component, const Cell& cell) const {
     return is_metal(share.material) != keeps_metal;
   });
   for (Mixture::Share& share : mixture_.shares) share.fraction /= keeps_metal ? metal : 1 - metal;
+  return 0;
+}
+
+std::optional<std::complex<double>> Medium::weigh_shares(double across) const {
+  if (across == 0) return std::nullopt;
+  laminae_.clear();
+  for (const auto& [material, fraction] : mixture_.shares) {
+    const auto [value, inverse] = means_of(material, true);
+    if (inverse != 1 / value) return std::nullopt;  // it has surfaces of its own here
+    laminae_.push_back({fraction, epsilon_for_light(material)});
+  }
+  return weigh(laminae_, across);
+}
+
+double Medium::weighted_epsilon() const {
+  double sum = 0;
+  for (std::size_t i = 0; i < laminae_.size(); ++i)
+    sum += laminae_[i].weight * means_of(mixture_.shares[i].material, true).value;
+  return sum;
 }
 
 void Medium::for_each_share(const Cell& cell, Staggering staggering,
@@ -221,7 +253,7 @@ void Medium::for_each_share(const Cell& cell, Staggering staggering,
 }
 
 double Medium::mean(const Property& property, const Cell& cell, Staggering staggering) const {
-  shared_->geometry.find(cell, staggering, mixture_);
+  locate(cell, staggering);
   place_ = shared_->mesh.place(cell, staggering);
   double sum = 0;
   for (const auto& [material, fraction] : mixture_.shares)
@@ -229,34 +261,36 @@ double Medium::mean(const Property& property, const Cell& cell, Staggering stagg
   return sum;
 }
 
-/// With K(epsilon) = n^2 <1/epsilon> + (1 - n^2)/<epsilon>, the point's epsilon is 1/K. The prompt
-/// poles raise each material's epsilon to some e, and so the point's by 1/K(e) - 1/K(epsilon). That
-/// difference is linear in their strengths, with the weights below, which all terms then take.
 double Medium::added(const Property& term, int component, const Cell& cell) const {
-  locate(component, cell);
-  const double across = mixture_.normal[component] * mixture_.normal[component];
-  double plain = 0;
-  double weighted = 0;
-  Texture::Means bare;
-  Texture::Means raised;
-  bool is_plain = across == 0 || mixture_.shares.size() == 1;
-  for (const auto& [material, fraction] : mixture_.shares) {
-    const double share = fraction * term(seen(material), place_);
-    plain += share;
-    if (is_plain) continue;
-    const auto [epsilon, inverse] = means_of(material, true);
-    is_plain = inverse != 1 / epsilon;  // it has surfaces of its own here
-    const double e = epsilon + shared_->characters[material].prompt;
-    weighted += share / (epsilon * e);
-    bare = {bare.value + fraction * epsilon, bare.inverse + fraction / epsilon};
-    raised = {raised.value + fraction * e, raised.inverse + fraction / e};
+  const bool is_weighed = weigh_shares(locate(component, cell)).has_value();
+  double sum = 0;
+  for (std::size_t i = 0; i < mixture_.shares.size(); ++i) {
+    const auto& [material, fraction] = mixture_.shares[i];
+    sum += (is_weighed ? laminae_[i].weight : fraction) * term(seen(material), place_);
   }
-  if (is_plain) return plain;
-  const auto k = [&](const Texture::Means& m) {
-    return across * m.inverse + (1 - across) / m.value;
-  };
-  return (across * weighted + (1 - across) * plain / (bare.value * raised.value)) /
-         (k(bare) * k(raised));
+  return sum;
+}
+
+/// The state has D less the poles' P. This is the most that a node interpolates of it, if the
+/// whole D is 1 and crosses the surface. Beside a metal it can be far from the node's own mean.
+double Medium::stored_displacement(const Cell& node) const {
+  constexpr std::array kTaps{-1.0 / 16, 9.0 / 16, 9.0 / 16, -1.0 / 16};
+  const Mesh& mesh = shared_->mesh;
+  double largest = 0;
+  for (int axis = 0; axis < mesh.dimensions; ++axis) {
+    std::complex<double> sum = 0;
+    for (int tap = 0; tap < 4; ++tap) {
+      Cell beside = node;
+      beside[axis] = mesh.lattices[axis].image(node[axis] + tap - 2, true).index;
+      if (const auto k = weigh_shares(locate(axis, beside))) {
+        sum += kTaps[tap] * weighted_epsilon() * *k;
+      } else if (const int material = mixture_.shares[0].material; mixture_.shares.size() == 1) {
+        sum += kTaps[tap] * means_of(material, true).value / epsilon_for_light(material);
+      }
+    }
+    largest = std::max(largest, std::abs(sum));
+  }
+  return largest;
 }
 
 /// The energy has a term <chi E^p>. The plain mean of chi gets that right for a tangential field.
@@ -265,20 +299,18 @@ double Medium::added(const Property& term, int component, const Cell& cell) cons
 /// be wrong by more than its own share of the material.
 double Medium::nonlinear(const Property& term, Profile Material::* chi, const Cell& node) const {
   const double plain = mean(term, node, kNodes);
+  const bool has_metal_faces = shared_->has_metals && has_dispersive_surfaces();
   if (plain == 0 || shared_->smoothing == Smoothing::cell ||
-      (mixture_.shares.size() == 1 && !shared_->has_textures))
+      (mixture_.shares.size() == 1 && !shared_->has_textures && !has_metal_faces))
     return plain;
   const int power = chi == &Material::chi2 ? 3 : 4;
-  Texture::Means bare;
-  double raised_inverse = 0;
+  double mean_epsilon = 0;
   double tangential = 0;
   double normal = 0;
-  bool is_mixed = mixture_.shares.size() > 1;
+  bool is_mixed = mixture_.shares.size() > 1 || has_metal_faces;
   for (const auto& [material, fraction] : mixture_.shares) {
     const auto [epsilon, inverse] = means_of(material, true);
-    const double prompt = shared_->characters[material].prompt;
-    bare = {bare.value + fraction * epsilon, bare.inverse + fraction * inverse};
-    raised_inverse += fraction / (1 / inverse + prompt);
+    mean_epsilon += fraction * epsilon;
     // Where epsilon and chi both vary within a material, chi may lie in its densest part.
     double densest = epsilon;
     const Textured* own = textured(material);
@@ -288,11 +320,11 @@ double Medium::nonlinear(const Property& term, Profile Material::* chi, const Ce
     }
     const double share = fraction * std::abs(term(seen(material), place_));
     tangential += share;
-    normal += share / std::pow(densest + prompt, power);
+    normal += share / std::pow(std::abs(epsilon_for_light(material) + (densest - epsilon)), power);
   }
   if (!is_mixed) return plain;
-  const double field = raised_inverse / (bare.inverse * bare.value);  // at the node, for a D of 1
-  return plain * std::min(normal / (tangential * std::pow(field, power)), 1.0);
+  const double stored = has_dispersive_surfaces() ? stored_displacement(node) : 1;
+  return plain * std::min(normal / (tangential * std::pow(stored / mean_epsilon, power)), 1.0);
 }
 
 double Medium::weight_of(const Pole& oscillator, int component, const Cell& cell) const {
@@ -304,8 +336,7 @@ double Medium::weight_of(const Pole& oscillator, int component, const Cell& cell
                        : added(strength, component, cell));
 }
 
-/// Of the point that was located last.
-Medium::Laminate Medium::laminate(bool is_epsilon, const Cell& cell, Staggering staggering) const {
+Medium::Inverse Medium::inverse_of(bool is_epsilon) const {
   Texture::Means all;
   double inner_excess = 0;  // the part that surfaces within the materials make
   double largest = 0;
@@ -319,35 +350,25 @@ Medium::Laminate Medium::laminate(bool is_epsilon, const Cell& cell, Staggering 
     largest = excess;
     roughest = material;
   }
-  Laminate found{1 / all.value, all.inverse - 1 / all.value, mixture_.normal};
-  if (found.normal_excess <= 1e-13 * all.inverse) return {found.tangential, 0, {}};
-  if (inner_excess > found.normal_excess / 2) {
+  const double excess = all.inverse - 1 / all.value;
+  if (excess <= 1e-13 * all.inverse) return {1 / all.value, 0, {}};
+  if (inner_excess > excess / 2) {
     const Textured& own = *textured(roughest);
     if (const auto& texture = is_epsilon ? own.epsilon : own.mu)
-      found.normal = texture->normal(place_);
+      return {1 / all.value, excess, outside_absorbers(texture->projector(place_))};
   }
-
-  // In an absorber, surfaces run straight outwards.
-  const Mesh& mesh = shared_->mesh;
-  const Box domain = mesh.points_of(staggering, false);
-  double squares = 0;
-  for (int axis = 0; axis < mesh.dimensions; ++axis) {
-    if (mesh.pads[axis] > 0 && (cell[axis] < domain.from[axis] || cell[axis] >= domain.to[axis]))
-      found.normal[axis] = 0;
-    squares += found.normal[axis] * found.normal[axis];
-  }
-  for (double& part : found.normal) part = squares > 0 ? part / std::sqrt(squares) : 0;
-  return found;
+  return {1 / all.value, excess, projector()};
 }
 
 double Medium::inverse_diagonal(int component, const Cell& cell) const {
-  locate(component, cell);
+  const double across = locate(component, cell);
   const bool is_epsilon = is_electric(component);
   const int axis = axis_of(component);
   if (mixture_.shares.size() == 1 && (!shared_->has_textures || axis >= shared_->mesh.dimensions))
     return 1 / means_of(mixture_.shares[0].material, is_epsilon).value;
-  const auto [tangential, excess, normal] = laminate(is_epsilon, cell, staggering_of(component));
-  return tangential + excess * normal[axis] * normal[axis];
+  if (has_dispersive_surfaces() && weigh_shares(across)) return 1 / weighted_epsilon();
+  const auto [tangential, excess, projector] = inverse_of(is_epsilon);
+  return tangential + excess * projector.diagonal[axis];
 }
 
 /// A node has half of the two points of E_a beside it, whose energy is at least that of their mean
@@ -357,10 +378,14 @@ Point Medium::off_diagonal(const Cell& node) const {
   locate(node, kNodes);
   if ((mixture_.shares.size() == 1 && !shared_->has_textures) || mixes_with_metal()) return {};
   const Mesh& mesh = shared_->mesh;
-  const auto [tangential, excess, n] = laminate(true, node, kNodes);
-  const Point elements{excess * n[0] * n[1], excess * n[0] * n[2], excess * n[1] * n[2]};
+  const auto [tangential, excess, projector] = inverse_of(true);
+  Point elements = projector.off_diagonal;
+  for (double& element : elements) element *= excess;
   if (elements == Point{}) return elements;
 
+  double densest = 0;
+  for (const Mixture::Share& share : mixture_.shares)
+    densest = std::max(densest, means_of(share.material, true).value);
   Point scale{1, 1, 1};
   for (int axis = 0; axis < mesh.dimensions; ++axis) {
     double sum = 0;
@@ -371,9 +396,12 @@ Point Medium::off_diagonal(const Cell& node) const {
     }
     scale[axis] = std::sqrt(sum / 2);
   }
+  // Dispersion can raise a point's epsilon above every material's, which the step limit relies on.
+  const double raised = std::pow(std::ranges::max(scale), 2) / densest;
   const double share =
       definite_share({elements[0] * scale[0] * scale[1], elements[1] * scale[0] * scale[2],
-                      elements[2] * scale[1] * scale[2]});
+                      elements[2] * scale[1] * scale[2]}) /
+      (has_dispersive_surfaces() ? std::max(raised, 1.0) : 1);
   return {share * elements[0], share * elements[1], share * elements[2]};
 }
 

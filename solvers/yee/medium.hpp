@@ -3,8 +3,10 @@
 // Near a surface, a tangential E sees the mean of epsilon, and a normal E the mean of 1/epsilon:
 //   1/epsilon = 1/<epsilon> + (<1/epsilon> - 1/<epsilon>) n n^T.
 // That leaves no error of first order (Kottke, Farjadpour and Johnson, Phys. Rev. E 77, 036611).
+// Dispersive materials are averaged so at the frequency of the light (laminate.hpp).
 #pragma once
 
+#include <complex>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -12,6 +14,8 @@
 #include <vector>
 
 #include "solvers/yee/geometry.hpp"
+#include "solvers/yee/laminate.hpp"
+#include "solvers/yee/material_terms.hpp"
 #include "solvers/yee/texture.hpp"
 
 namespace escrk::solvers::yee {
@@ -34,7 +38,10 @@ class Medium {
 
   /// As the case gives them. All copies share these, so evaluate only copies of their formulas.
   [[nodiscard]] const std::vector<Material>& materials() const;
-  /// Whether its epsilon is negative for the light of the case.
+  /// That of the sources, at which surfaces are averaged. It is 0 if they have none.
+  [[nodiscard]] double frequency() const;
+  /// Whether dispersion changes the mean of epsilon at some surface that E crosses.
+  [[nodiscard]] bool has_dispersive_surfaces() const;
   [[nodiscard]] bool is_metal(int material) const;
   /// The value of a profile, if it has the same one everywhere.
   [[nodiscard]] std::optional<double> uniform(Profile Material::* profile) const;
@@ -64,7 +71,6 @@ class Medium {
                       const std::function<void(const Constituent&)>& visit) const;
 
  private:
-  struct Character;
   struct Shared;
   /// A material with formulas or data.
   struct Textured {
@@ -72,33 +78,39 @@ class Medium {
     std::optional<Texture> epsilon;
     std::optional<Texture> mu;
   };
-  /// 1/<f> and <1/f> - 1/<f>, with the normal.
-  struct Laminate {
+  /// 1/<f> + normal_excess n n^T.
+  struct Inverse {
     double tangential;
     double normal_excess;
-    Point normal;
+    Projector projector;
   };
 
-  /// These two set `mixture_`, and `place_` if any material needs it.
+  /// It sets `mixture_`, and `place_` if any material needs it. The rest are about that point.
   void locate(const Cell& cell, Staggering staggering) const;
-  void locate(int component, const Cell& cell) const;
+  /// Returns the share of the normal that lies along the component, if it is one of E.
+  double locate(int component, const Cell& cell) const;
   [[nodiscard]] bool mixes_with_metal() const;
+  [[nodiscard]] Projector projector() const;
+  [[nodiscard]] Projector outside_absorbers(Projector projector) const;
+  [[nodiscard]] Inverse inverse_of(bool is_epsilon) const;
+  /// Sets `laminae_`, and returns 1/epsilon at the light's frequency; or nothing, if plain means
+  /// serve.
+  std::optional<std::complex<double>> weigh_shares(double across) const;
+  [[nodiscard]] double weighted_epsilon() const;
+  [[nodiscard]] double stored_displacement(const Cell& node) const;
 
   [[nodiscard]] const Textured* textured(int material) const;
   [[nodiscard]] const Material& seen(int material) const;
   [[nodiscard]] Texture::Means means_of(int material, bool is_epsilon) const;
-  [[nodiscard]] Laminate laminate(bool is_epsilon, const Cell& cell, Staggering staggering) const;
+  [[nodiscard]] std::complex<double> epsilon_for_light(int material) const;
 
   std::shared_ptr<const Shared> shared_;
   mutable std::unordered_map<int, Textured> textured_;  ///< those that this copy has used
   mutable Mixture mixture_;
+  mutable Cell cell_{};
+  mutable Staggering staggering_{};
   mutable Point place_{};
+  mutable std::vector<Lamina> laminae_;  ///< one for each share
 };
-
-/// The strength that a material has of an oscillator. Raman's is chi3 fraction/2.
-double strength_of(const Pole& oscillator, const Material& material, const Point& place);
-bool has_oscillator(const Pole& oscillator, const Material& material);
-
-inline bool may_be_nonzero(const Profile& profile) { return profile.constant != 0.0; }
 
 }  // namespace escrk::solvers::yee

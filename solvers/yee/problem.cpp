@@ -32,7 +32,7 @@ class YeeProblem final : public Problem, public WithSetup<Setup> {
                 static_cast<double>(frequencies->size());
     traits.crossing_time = HUGE_VAL;
     for (int axis = 0; axis < mesh.dimensions; ++axis) {
-      traits.shape.push_back(mesh.grids[axis].cells);
+      traits.sides.push_back(mesh.grids[axis].cells);
       traits.cells *= mesh.grids[axis].cells;
       traits.crossing_time = std::min(traits.crossing_time, mesh.spacing(axis) / setup_.units.c);
     }
@@ -44,7 +44,7 @@ class YeeProblem final : public Problem, public WithSetup<Setup> {
     traits.distributed = true;
     traits.scans_cells = has_formulas(problem_.medium) || may_defocus();
     traits.steps_per_check = 64;
-    // Sources may strengthen the field until its waves are faster than the spectrum knows.
+    // Sources may strengthen the field until its waves are faster than the bounds know.
     const double limit = problem_.context.method.analysis.stability_limit;
     if (may_defocus() && traits.stage_sources && limit > 0) traits.default_phase = 0.7 * limit;
     traits.variant = fmt::format("{}D, order {}", mesh.dimensions, setup_.order);
@@ -83,13 +83,13 @@ class YeeProblem final : public Problem, public WithSetup<Setup> {
     return is_double && memory() / 2 < bytes ? "precision = \"single\" would fit" : "";
   }
 
-  [[nodiscard]] Spectrum spectrum() const override {
-    if (!spectrum_) spectrum_ = bound_spectrum(problem_, extremes());
-    return *spectrum_;
+  [[nodiscard]] EigenvalueBounds eigenvalues() const override {
+    if (!eigenvalues_) eigenvalues_ = bound_eigenvalues(problem_, extremes());
+    return *eigenvalues_;
   }
 
   [[nodiscard]] std::vector<std::string> warnings(double dt, Index /*steps*/) const override {
-    return setup_warnings(problem_, extremes(), spectrum(), dt);
+    return setup_warnings(problem_, extremes(), eigenvalues(), dt);
   }
 
   [[nodiscard]] Monitors monitors(double /*dt*/) const override { return flux_tables(problem_); }
@@ -113,9 +113,10 @@ class YeeProblem final : public Problem, public WithSetup<Setup> {
     return *extremes_;
   }
 
+  /// As far as can be told without visiting the points.
   [[nodiscard]] bool may_defocus() const {
-    return std::ranges::any_of(problem_.medium.materials(), [](const Material& material) {
-      return material.chi3.constant.value_or(-1) < 0 || may_be_nonzero(material.chi2);
+    return std::ranges::any_of(problem_.medium.materials(), [&](const Material& material) {
+      return !(bounds_of(material.chi3, problem_.mesh).low >= 0) || may_be_nonzero(material.chi2);
     });
   }
 
@@ -171,7 +172,7 @@ class YeeProblem final : public Problem, public WithSetup<Setup> {
   Discretisation problem_;
   const Setup& setup_;
   mutable std::optional<Extremes> extremes_;
-  mutable std::optional<Spectrum> spectrum_;
+  mutable std::optional<EigenvalueBounds> eigenvalues_;
 };
 
 }  // namespace

@@ -18,12 +18,15 @@ class RecipeBook {
   [[nodiscard]] Recipe factor(int component) const {
     const bool is_inverse = component != kEz || !has_own_kerr();
     const double unit = is_electric(component) ? 1 : problem_.mu_ref;
-    return recipe(is_uniform(is_electric(component) ? &Material::epsilon : &Material::mu),
-                  staggering_of(component).even(), problem_.regions[0],
-                  [=, medium = medium_](const Cell& cell) {
-                    const double inverse = unit * medium.inverse_diagonal(component, cell);
-                    return is_inverse ? inverse : 1 / inverse;
-                  });
+    const bool is_weighed =
+        component < problem_.mesh.dimensions && medium_.has_dispersive_surfaces();
+    return recipe(
+        is_uniform(is_electric(component) ? &Material::epsilon : &Material::mu) && !is_weighed,
+        staggering_of(component).even(), problem_.regions[0],
+        [=, medium = medium_](const Cell& cell) {
+          const double inverse = unit * medium.inverse_diagonal(component, cell);
+          return is_inverse ? inverse : 1 / inverse;
+        });
   }
 
   [[nodiscard]] bool has_own_kerr() const {
@@ -43,8 +46,8 @@ class RecipeBook {
   [[nodiscard]] Recipe nodal(bool is_even, Staggering staggering, Profile Material::* chi = nullptr,
                              const Property& term = {}) const {
     const Region nodes{.support = problem_.mesh.points, .box = problem_.nodal_law.nodes};
-    const bool has_prompt_poles = chi && !problem_.oscillators.empty() && !sees_plain_means();
-    return recipe(is_even && is_uniform(&Material::epsilon) && !has_prompt_poles, staggering, nodes,
+    const bool is_weighed = chi && medium_.has_dispersive_surfaces();
+    return recipe(is_even && is_uniform(&Material::epsilon) && !is_weighed, staggering, nodes,
                   [=, medium = medium_](const Cell& cell) {
                     const auto epsilon = [](const Material& material, const Point& at) {
                       return material.epsilon.at(at);

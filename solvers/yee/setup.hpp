@@ -6,6 +6,7 @@
 #include <cmath>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -100,7 +101,28 @@ struct Colour {
   double frequency;
 };
 
+/// The frequencies of a flux or a transform.
+struct Band {
+  std::string key;
+  std::span<const double> frequencies;
+};
+
 struct Setup {
+  [[nodiscard]] std::vector<Band> bands() const {
+    std::vector<Band> all;
+    for (const Flux& flux : fluxes) all.push_back({"flux \"" + flux.name + '"', flux.frequencies});
+    for (const Transform& transform : transforms)
+      all.push_back({"dft \"" + transform.name + '"', transform.frequencies});
+    return all;
+  }
+
+  /// How many of a shape's two ends along an axis lie inside the domain.
+  [[nodiscard]] int faces_of(const Shape& shape, int axis) const {
+    if (shape.is_round[axis]) return 2;
+    return (shape.box[axis].from > grids[axis].left ? 1 : 0) +
+           (shape.box[axis].to < grids[axis].right ? 1 : 0);
+  }
+
   maxwell::Units units;
   int dimensions = 2;
   std::array<Grid, 3> grids;

@@ -52,7 +52,7 @@ class YeeSimulation final : public Simulation {
   YeeSimulation(const Discretisation& problem, const Extremes& extremes, double dt)
       : problem_(problem),
         device_(problem.context.device),
-        may_defocus_(extremes.may_defocus()),
+        defocuses_(extremes.defocuses()),
         model_(problem),
         stepper_(model_, extremes.least_index(), dt),
         spectra_(model_, dt),
@@ -180,7 +180,7 @@ class YeeSimulation final : public Simulation {
 
   Health check() override {
     const Survey found = survey();
-    if (found.softening >= 1 || (may_defocus_ && !std::isfinite(found.energy))) {
+    if (found.softening >= 1 || (defocuses_ && !std::isfinite(found.energy))) {
       return {
           "epsilon + 2 chi2 E + 3 chi3 E^2 has come to zero, where waves become infinitely fast, "
           "or near enough to need a shorter step; lower the field",
@@ -220,7 +220,7 @@ class YeeSimulation final : public Simulation {
     collect(1);
   }
   std::vector<double> take_probe_samples() override { return std::exchange(probe_samples_, {}); }
-  std::span<const std::unique_ptr<Monitor>> monitors() override { return spectra_.tables(); }
+  std::vector<Monitor*> monitors() override { return spectra_.tables(); }
 
  private:
   static constexpr Index kBatch = 64;  ///< the steps whose probe samples come to the host together
@@ -269,15 +269,14 @@ class YeeSimulation final : public Simulation {
       if (share <= kFarFromFree) continue;
       warnings.push_back(fmt::format(
           "the initial {0} is far from divergence-free: div {0} is {1:.0f}% of its gradient. That "
-          "is a static {2}, "
-          "whose field stays where it is for ever",
+          "is a static {2}, whose field stays where it is for ever",
           is_electric ? "D" : "B", 100 * share, is_electric ? "charge" : "magnetic charge"));
     }
   }
 
   const Discretisation& problem_;
   kernels::Device& device_;
-  bool may_defocus_;
+  bool defocuses_;
   DeviceModel<Real> model_;
   Stepper<Real> stepper_;
   Spectra<Real> spectra_;

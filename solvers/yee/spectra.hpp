@@ -29,7 +29,6 @@ class FluxTable final : public Monitor {
     if (knows_incident()) datasets.columns.push_back({"incident", si ? "J/(m^2 Hz)" : "1"});
     return datasets;
   }
-  void sample(std::span<const double> /*fields*/) override {}
   [[nodiscard]] std::vector<std::vector<double>> table() const override {
     if (!knows_incident()) return {flux_.frequencies, net};
     std::vector<double> incident(net.size());
@@ -73,8 +72,8 @@ class Spectra {
         problem_(model.problem),
         device_(problem_.context.device),
         dt_(dt),
-        sampler_(model),
-        tables_(flux_tables(problem_)) {
+        sampler_(model) {
+    for (const Flux& flux : problem_.setup.fluxes) tables_.emplace_back(problem_, flux);
     Index samples = 0;
     Index phases = 0;
     for (const auto& [grid, frequencies] : spectral_grids(problem_)) {
@@ -107,15 +106,16 @@ class Spectra {
     }
   }
 
-  /// Adds the state after so many steps.
+  /// Adds the state after so many steps, by the trapezoidal rule.
   void add(const State<Real>& state, Index step) {
     if (transforms_.empty()) return;
+    const double weight = step == 0 ? 0.5 : 1;
     for (const auto& [frequencies, first] : first_phases_) {
       for (Index i = 0; i < std::ssize(*frequencies); ++i) {
         const double cycles = (*frequencies)[i] * dt_ * static_cast<double>(step);
         const double angle = 2 * std::numbers::pi * (cycles - std::round(cycles));
-        phases_[first + 2 * i] = static_cast<Real>(std::cos(angle));
-        phases_[first + 2 * i + 1] = static_cast<Real>(std::sin(angle));
+        phases_[first + 2 * i] = static_cast<Real>(weight * std::cos(angle));
+        phases_[first + 2 * i + 1] = static_cast<Real>(weight * std::sin(angle));
       }
     }
     device_.copy(device_phases_.data(), phases_.data(), phases_.size() * sizeof(Real));
@@ -135,7 +135,11 @@ class Spectra {
     return arrays;
   }
 
-  [[nodiscard]] const Monitors& tables() const { return tables_; }
+  [[nodiscard]] std::vector<Monitor*> tables() {
+    std::vector<Monitor*> all;
+    for (FluxTable& table : tables_) all.push_back(&table);
+    return all;
+  }
 
   /// Collective.
   void update_tables() {
@@ -143,7 +147,7 @@ class Spectra {
     for (const Transform& transform : problem_.setup.transforms)
       next += std::ssize(components_of(problem_, transform.selection));
     for (std::size_t i = 0; i < tables_.size(); ++i) {
-      std::vector<double>& net = static_cast<FluxTable&>(*tables_[i]).net;
+      std::vector<double>& net = tables_[i].net;
       std::ranges::fill(net, 0);
       for (const FluxTerm& term : terms_of(problem_, problem_.setup.fluxes[i])) {
         add_flux(term, next[0], next[1], net);
@@ -189,7 +193,7 @@ class Spectra {
   kernels::Device& device_;
   double dt_;
   Sampler<Real> sampler_;
-  Monitors tables_;
+  std::vector<FluxTable> tables_;
   std::vector<Sums> sums_;
   kernels::Array<Real> samples_;
   std::map<const std::vector<double>*, Index> first_phases_;  ///< of each list of frequencies

@@ -26,11 +26,10 @@ class Stepper {
         dt_(dt),
         lines_(problem_, least_index),
         ghosts_(model),
-        is_short_(problem_.mesh.dimensions == 2 && !problem_.fuses_stages),
         tiles_(tiles_of(problem_.own, problem_.mesh.dimensions, model.tiling, problem_.ghosts)),
         slabs_(cut({problem_.own}, 0, divide_up(problem_.own.size(0), model.tiling.workers))),
         workers_(model.tiling.workers) {
-    if (is_short_)
+    if (has_short_tiles())
       tiles_ = cut(tiles_, 0, std::max<Index>(16 * chunk_of(tiles_[0], model.tiling), 32));
     for (int copy = 0; copy < copies_of_state(problem_); ++copy)
       states_.emplace_back(problem_, copy);
@@ -46,17 +45,17 @@ class Stepper {
   /// Collective.
   void take_step(Index step) {
     lines_.load_step(step, dt_);
-    const bool has_whole_rows =
-        problem_.own.size(problem_.mesh.dimensions - 1) <= model_.tiling.row_length;
-    for (int stage = problem_.fuses_stages ? plan_.count() - 1 : 0; stage < plan_.count();
-         ++stage) {
-      for_each_tile(tiles_, [&](Worker& worker, const Box& tile) {
-        problem_.fuses_stages ? add_step(worker, tile) : add_stage(worker, tile, stage);
-        if (has_whole_rows) ghosts_.add_passes(worker.pipeline, worker.views[stage + 1], tile);
-      });
-      finish_ghosts(copy_of(stage + 1), has_whole_rows);
+    if (problem_.fuses_stages) {
+      find_value(plan_.count(), 1,
+                 [&](Worker& worker, const Box& tile) { add_step(worker, tile); });
+      std::swap(states_[0], states_[1]);
+      return;
     }
-    if (const int result = copy_of(plan_.count()); result != 0)
+    for (int stage = 0; stage < plan_.count(); ++stage) {
+      find_value(stage + 1, plan_.values[stage + 1].copy,
+                 [&](Worker& worker, const Box& tile) { add_stage(worker, tile, stage); });
+    }
+    if (const int result = plan_.values[plan_.count()].copy; result != 0)
       std::swap(states_[0], states_[result]);
   }
 
@@ -66,9 +65,21 @@ class Stepper {
     ValueViews<Real> views;
   };
 
-  /// Which copy of the state holds a value. A fused step stores only its result.
-  [[nodiscard]] int copy_of(int value) const {
-    return problem_.fuses_stages ? 1 : plan_.values[value].copy;
+  /// Rings would have the CPU take a plane grid's rows one by one, so short tiles do without them.
+  [[nodiscard]] bool has_short_tiles() const {
+    return problem_.mesh.dimensions == 2 && !problem_.fuses_stages;
+  }
+
+  /// Runs the passes that leave a value in a copy of the state, and fills its ghosts.
+  template <class AddPasses>
+  void find_value(int value, int copy, const AddPasses& add_passes) {
+    const bool has_whole_rows =
+        problem_.own.size(problem_.mesh.dimensions - 1) <= model_.tiling.row_length;
+    for_each_tile(tiles_, [&](Worker& worker, const Box& tile) {
+      add_passes(worker, tile);
+      if (has_whole_rows) ghosts_.add_passes(worker.pipeline, worker.views[value], tile);
+    });
+    finish_ghosts(copy, has_whole_rows);
   }
 
   void finish_ghosts(int copy, bool has_row_ends) {
@@ -85,7 +96,7 @@ class Stepper {
   void for_each_tile(const std::vector<Box>& tiles, const Build& build) {
     model_.kernels->share(std::ssize(tiles), [&](Index tile, int number) {
       Worker& worker = workers_[number];
-      worker.pipeline.begin(model_.scratch[number], is_short_
+      worker.pipeline.begin(model_.scratch[number], has_short_tiles()
                                                         ? Pipeline<Real>::kAllAtOnce
                                                         : chunk_of(tiles[tile], model_.tiling));
       build(worker, tiles[tile]);
@@ -141,8 +152,6 @@ class Stepper {
   double dt_;
   Lines<Real> lines_;
   Ghosts<Real> ghosts_;
-  /// Rings would have the CPU take a plane grid's rows one by one, so short tiles do without them.
-  bool is_short_;
   std::vector<Box> tiles_;
   std::vector<Box> slabs_;  ///< of whole planes, one for each worker
   std::vector<Worker> workers_;

@@ -385,9 +385,29 @@ double Texture::greatest_near(const Point& place) const {
   return std::ranges::max(halves, {}, &Means::value).value;
 }
 
+/// By how much it changes along a line through the place, for each axis.
+Projector Texture::projector_from_lines(const Point& place) const {
+  constexpr int kSamples = 37;
+  const Mesh& mesh = shared_->mesh;
+  Projector found;
+  for (int axis = 0; axis < mesh.dimensions; ++axis) {
+    const auto sample = [&](int i) {
+      Point point = place;
+      for (int a = 0; a < mesh.dimensions; ++a) point[a] += mesh.spacing(a) / (2 * kSamples + a);
+      point[axis] += (2.0 * i / kSamples - 1) * mesh.spacing(axis);
+      return value_at(point);
+    };
+    double change = 0;
+    for (int i = 0; i < kSamples; ++i) change += std::abs(sample(i + 1) - sample(i));
+    found.diagonal[axis] = std::pow(change / mesh.spacing(axis), 2);
+  }
+  found.normalise();
+  return found;
+}
+
 /// The gradient vanishes in the middle of a film, so this is the principal axis of the sum of
 /// g g^T over the gradients g around the place.
-Point Texture::normal(const Point& place) const {
+Projector Texture::projector(const Point& place) const {
   const Mesh& mesh = shared_->mesh;
   Stencil<Means> halves;
   gather(place, 6, halves);
@@ -420,7 +440,18 @@ Point Texture::normal(const Point& place) const {
     for_each_index(cube(2, 3),
                    [&](const Cell& i) { sum[i[0]][i[1]] += weight * g[i[0]] * g[i[1]]; });
   });
-  return principal_axis(sum);
+
+  // Where a cell holds whole periods of a laminate, the means have no gradient either.
+  const double taps = 2 * std::pow(8, mesh.dimensions - 1) * std::pow(2, mesh.dimensions);
+  const double change_per_cell = std::sqrt(sum[0][0] + sum[1][1] + sum[2][2]) / taps;
+  const auto [value, inverse] = at(place);
+  if (change_per_cell < 0.01 * value * (value * inverse - 1)) {
+    if (const Projector found = projector_from_lines(place); found.diagonal != Point{})
+      return found;
+  }
+  Projector found;
+  found.add(principal_axis(sum), 1);
+  return found;
 }
 
 }  // namespace escrk::solvers::yee

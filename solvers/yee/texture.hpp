@@ -31,8 +31,8 @@ class Texture {
   [[nodiscard]] Means at(const Point& place) const;
   /// The largest mean of a half cell around a place.
   [[nodiscard]] double greatest_near(const Point& place) const;
-  /// The direction in which it changes most around a place.
-  [[nodiscard]] Point normal(const Point& place) const;
+  /// Onto the direction in which it changes most around a place.
+  [[nodiscard]] Projector projector(const Point& place) const;
   /// The points at which that direction can matter, and lie along no axis. Its cost is bounded.
   [[nodiscard]] Box oblique_reach() const;
 
@@ -53,6 +53,7 @@ class Texture {
 
   void gather(const Point& place, int width, Stencil<Means>& halves) const;
   [[nodiscard]] const Tile& tile_at(const Cell& index) const;
+  [[nodiscard]] Projector projector_from_lines(const Point& place) const;
   [[nodiscard]] Means means_over(const Box& halves) const;
 
   Profile profile_;

@@ -14,6 +14,14 @@ from support import escrk
 PULSE = "exp(-((t - 2)/0.5)^2) * sin(2*pi*{frequency}*(t - 2))"
 
 
+def box(start, end, **material):
+    return {"shape": "box", "from": start, "to": end, **material}
+
+
+def disc(centre, radius, **material):
+    return {"shape": "cylinder", "center": centre, "radius": radius, **material}
+
+
 def write(**sections):
     """They may hold NumPy's numbers and arrays."""
     return yee_cases.write(json.loads(json.dumps(sections, default=lambda array: array.tolist())))

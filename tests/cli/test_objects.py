@@ -3,19 +3,11 @@
 import h5py
 import numpy as np
 import pytest
-from scatterers import cylinder_error, run, slab_error, sphere_error
+from scatterers import box, cylinder_error, disc, run, slab_error, sphere_error
 from scipy.optimize import brentq
 
 MOMENT = {"end": 1e-3, "steps": 1}
 SQUARE = [[0, 1], [0, 1]]
-
-
-def box(start, end, **material):
-    return {"shape": "box", "from": start, "to": end, **material}
-
-
-def disc(centre, radius, **material):
-    return {"shape": "cylinder", "center": centre, "radius": radius, **material}
 
 
 def as_formula(epsilon):
@@ -134,8 +126,6 @@ def test_objects_have_their_volumes(name):
     objects, excess = ARRANGEMENTS[name]
     is_flat = objects[0]["shape"] == "box"
     tolerance = 1e-12 if is_flat else 0.5 / (32 * 0.3) ** 2  # (cell/radius)^2/2
-    if name == "box at an end":
-        tolerance = 1e-2 / (40 * 32)  # of a cell, where its corner meets its image's
     if name == "thin shell":
         tolerance = 0.02  # the weights add up to 1 exactly only across a face along an axis
     for key, boundary in SETTINGS:

@@ -269,3 +269,15 @@ def test_a_rectangle_counts_the_flux_through_its_area():
     step = np.diff(found["flux/f/frequency"])[0]
     assert found["flux/f/incident"].sum() * step == pytest.approx(fluence, rel=1e-5)
     assert found["flux/f/net"].sum() * step == pytest.approx(-fluence * 21e-14, rel=1e-3, abs=0)
+
+
+def test_a_transform_counts_an_initial_field_from_the_start():
+    f = np.array([0.1, 0.4, 0.6])
+    found = solve(
+        grid=grid([[-6, 6], [0, 0.05]], 20, ["absorbing", "periodic"]),
+        initial={"Ez": "exp(-x^2)", "Hy": "-exp(-x^2)"},
+        dft=[{"name": "d", "frequencies": f, "plane": {"x": 0}, "components": ["Ez"]}],
+        time={"end": 12},
+    )
+    expected = np.sqrt(np.pi) / 2 * np.exp(-((np.pi * f) ** 2))
+    np.testing.assert_allclose(found["dft/d/Ez"].real.ravel(), expected, atol=1e-5)

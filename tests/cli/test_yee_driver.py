@@ -196,7 +196,7 @@ def test_the_advice_against_a_loss_of_energy_names_a_grid_that_works():
     ).groups()
     better = settings(grid__cells=cells, time__courant=courant)
     summary = solve(case | {"time": {"end": 20}}, *better)[0]
-    assert summary["shape"][1] == pytest.approx(1.5 * summary["shape"][0], abs=1.5)
+    assert summary["sides"][1] == pytest.approx(1.5 * summary["sides"][0], abs=1.5)
     assert 5e-4 < -summary["energy_error"] < 2e-3
 
 

@@ -48,8 +48,8 @@ def test_converge_measures_every_component_against_the_exact_solution(dimensions
     assert study["reference"] == "the exact solution"
     assert first["solution_error"] == pytest.approx(np.sqrt(error), rel=1e-9)
     assert first["probe_error"] == pytest.approx(max(at_probes), rel=1e-9)
-    assert last["shape"] == ([32, 48] if dimensions == 2 else [16, 24, 20])
-    assert last["cells"] == np.prod(last["shape"])
+    assert last["sides"] == ([32, 48] if dimensions == 2 else [16, 24, 20])
+    assert last["cells"] == np.prod(last["sides"])
     assert last["solution_order"] == pytest.approx(4, abs=0.2)
 
 
@@ -63,11 +63,11 @@ def test_converge_names_a_grid_that_reaches_the_target():
         3,
     )
     reach = report(*words, "-o", "study.csv")["to_reach_target"][0]
-    assert reach["basis"] == "extrapolated" and reach["cells"] == np.prod(reach["shape"])
-    assert "about {} x {} cells".format(*reach["shape"]) in escrk(*words).stdout
+    assert reach["basis"] == "extrapolated" and reach["cells"] == np.prod(reach["sides"])
+    assert "about {} x {} cells".format(*reach["sides"]) in escrk(*words).stdout
     with open("study.csv") as file:
-        assert [row["shape"] for row in csv.DictReader(file)] == ["[8,12]", "[16,24]", "[32,48]"]
-    named = settings(grid__cells=reach["shape"], time__steps=reach["steps"])
+        assert [row["sides"] for row in csv.DictReader(file)] == ["[8,12]", "[16,24]", "[32,48]"]
+    named = settings(grid__cells=reach["sides"], time__steps=reach["steps"])
     row = report(*words[:-3], "--levels", 2, *named)["rows"][0]
     assert 8e-7 < row["solution_error"] < 1e-6
 
@@ -96,7 +96,7 @@ def test_converge_between_walls_and_on_a_fixed_grid():
     rows = report("converge", write(case), *ONE_THREAD, "--grid", "--levels", 2)["rows"]
     assert rows[-1]["solution_order"] == pytest.approx(4, abs=0.1)
     rows = report("converge", "case.toml", *ONE_THREAD, "-m", "SSPRK3")["rows"]
-    assert [row["shape"] for row in rows] == [[8, 12]] * 4
+    assert [row["sides"] for row in rows] == [[8, 12]] * 4
     assert rows[-1]["solution_order"] == pytest.approx(3, abs=0.1)
     assert "The grid stayed at 8 x 12 cells" in escrk("converge", "case.toml").stdout
 
@@ -112,7 +112,7 @@ def test_a_study_that_cannot_fit_is_refused_before_it_starts():
 def test_bench_times_and_checks_planes_and_volumes():
     sizes = ("--cells", "8x24x2^4,96x50,64,48x48", "--polarisation", "Ez,Hz,both")
     rows = report("bench", *sizes, *QUICK, "-o", "study.csv")["rows"]
-    assert [(row["variant"], row["shape"]) for row in rows[1:]] == [
+    assert [(row["variant"], row["sides"]) for row in rows[1:]] == [
         *(
             ("2D, order 4" + name, shape)
             for name in (", Ez", ", Hz", "")
@@ -121,7 +121,7 @@ def test_bench_times_and_checks_planes_and_volumes():
         ("3D, order 4", [8, 24, 16]),
     ]
     for row in rows:
-        assert row["verified"] and row["cells"] == np.prod(row["shape"]) and row["ceiling"] > 0
+        assert row["verified"] and row["cells"] == np.prod(row["sides"]) and row["ceiling"] > 0
         rate = row["cells"] * row["steps"] / row["seconds_median"]
         assert row["cell_steps_per_second"] == pytest.approx(rate)
     with open("study.csv") as file:
@@ -154,8 +154,8 @@ def test_work_precision_finds_the_coarsest_grid_that_reaches_an_error(has_exact)
     words = ("--work-precision", "--error", "solution", "--target", "1e-3", "--method", "RK547")
     study = report("bench", *words, "--case", write(case | (exact(2) if has_exact else {})), *QUICK)
     (best,) = (row for row in study["rows"] if row["first_to_reach_target"])
-    assert best["shape"][1] == pytest.approx(2 * best["shape"][0], abs=1)
-    found = settings(grid__cells=best["shape"], time__steps=best["steps"])
+    assert best["sides"][1] == pytest.approx(2 * best["sides"][0], abs=1)
+    found = settings(grid__cells=best["sides"], time__steps=best["steps"])
     row = report("converge", write(case | exact(2)), *found, "--levels", 2)["rows"][0]
     assert row["solution_error"] == pytest.approx(best["error"], rel=0.05)
     assert 6e-4 < best["error"] <= 1e-3

@@ -79,7 +79,7 @@ inline bool read_case(const std::string& bytes) {
     const host::Case problem(file, *device, alone);
     if (problem.traits().cells > 300 || problem.traits().variant == "blas") return true;
     constexpr double kSmall = 4e6;  // in more dimensions, absorbers can dwarf the domain
-    if (problem.traits().shape.size() > 1 && problem.memory() > kSmall) return true;
+    if (problem.traits().dimensions() > 1 && problem.memory() > kSmall) return true;
     const host::StepPlan plan = problem.plan_steps();
     const io::CaseFile resolved(file.to_toml(), "resolved");
     problem.start(plan.dt)->advance(0, 1, std::atomic<bool>{false});

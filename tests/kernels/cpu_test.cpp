@@ -3,6 +3,7 @@
 #include <set>
 
 #include "tests/kernels/random_case.hpp"
+#include "tests/kernels/yee_random_case.hpp"
 
 namespace escrk::testing {
 namespace {
@@ -45,6 +46,26 @@ TEST(Cpu, EveryVectorTargetEqualsTheStagedPath) {
     }
   });
   EXPECT_EQ(targets.size(), hwy::SupportedAndGeneratedTargets().size());
+}
+
+TEST(Cpu, EveryVectorTargetEqualsTheStagedPathInPlanesAndVolumes) {
+  const std::vector<std::vector<Index>> grids{{7, 17}, {19, 67}, {5, 3, 7}, {3, 4, 37}};
+  const auto after_steps = [](const RandomYeeCase& random, const Overrides& overrides) {
+    Experiment experiment(make_case(random.text, overrides), cpu());
+    experiment.advance(RandomYeeCase::kSteps);
+    return everything(experiment);
+  };
+  for (unsigned seed = 0; seed < 3 * grids.size(); ++seed) {
+    RandomYeeCase random(4000 + seed, grids[seed % grids.size()]);
+    if (seed >= grids.size()) random.add_objects();
+    const Values expected = after_steps(random, {"solver.path=staged"});
+    const bool single = seed % 3 == 0;
+    on_every_vector_target([&] {
+      const Values found = after_steps(random, {single ? "precision=single" : "precision=double"});
+      EXPECT_LT(largest_difference(found, expected), (single ? 2e-5 : 1e-13) * largest(expected))
+          << random.text;
+    });
+  }
 }
 
 TEST(Cpu, EveryVectorTargetMultipliesBonds) {

@@ -110,7 +110,7 @@ TEST_P(Maxwell, SplittingARunChangesNoBit) {
   }
 }
 
-TEST_P(Maxwell, PlainStretchesOfAWideGridEqualTheStagedPath) {
+TEST_P(Maxwell, PlainPartsOfAWideGridEqualTheStagedPath) {
   const std::string text = R"toml(
     problem = "maxwell"
     units = "natural"

@@ -15,20 +15,19 @@
 namespace escrk::testing {
 namespace {
 
-using Shapes = std::vector<std::vector<Index>>;
+using Grids = std::vector<std::vector<Index>>;
 
 /// Fewer cells than a stencil or a halo, and primes.
-const Shapes kTinyShapes{{1, 1},    {1, 7},    {5, 1},     {2, 3},    {3, 2},    {7, 17},
-                         {13, 11},  {21, 23},  {31, 33},   {1, 1, 1}, {1, 2, 5}, {3, 1, 2},
-                         {2, 5, 1}, {5, 3, 7}, {4, 4, 17}, {2, 35, 3}};
+const Grids kTinyGrids{{1, 1},    {1, 7},    {5, 1},     {2, 3},    {3, 2},    {7, 17},
+                       {13, 11},  {21, 23},  {31, 33},   {1, 1, 1}, {1, 2, 5}, {3, 1, 2},
+                       {2, 5, 1}, {5, 3, 7}, {4, 4, 17}, {2, 35, 3}};
 
 /// Across several tiles and threads.
-const Shapes kTiledShapes{{19, 20},    {29, 64},     {61, 67},     {31, 263},
-                          {3, 1031},   {257, 37},    {11, 13, 16}, {5, 37, 19},
-                          {3, 4, 263}, {47, 17, 11}, {7, 67, 5}};
+const Grids kTiledGrids{{19, 20},     {29, 64},    {61, 67},    {31, 263},    {3, 1031}, {257, 37},
+                        {11, 13, 16}, {5, 37, 19}, {3, 4, 263}, {47, 17, 11}, {7, 67, 5}};
 
 /// Too large for a cache, so that a tile takes all stages at once.
-const Shapes kFusedShapes{{509, 263}, {127, 1039}};
+const Grids kFusedGrids{{509, 263}, {127, 1039}};
 
 YeeTextbook::Absorbers absorbers_of(const RandomYeeCase& random, const solvers::Context& context) {
   const solvers::yee::Discretisation problem(random.setup, context);
@@ -70,8 +69,8 @@ std::unique_ptr<Experiment> first_steps(const RandomYeeCase& random, kernels::De
 class Yee : public Conformance {
  protected:
   /// An emulated GPU is slow.
-  [[nodiscard]] std::size_t cases_of(const Shapes& shapes, std::size_t rounds) const {
-    return shapes.size() * (device_->is_gpu() ? 1 : rounds);
+  [[nodiscard]] std::size_t cases_of(const Grids& grids, std::size_t rounds) const {
+    return grids.size() * (device_->is_gpu() ? 1 : rounds);
   }
 
   void expect_textbook(const RandomYeeCase& random, bool is_single_too) {
@@ -98,8 +97,8 @@ class Yee : public Conformance {
 };
 
 TEST_P(Yee, FollowsTheTextbookOnTinyGrids) {
-  for (unsigned seed = 0; seed < cases_of(kTinyShapes, 9); ++seed)
-    expect_textbook({seed, kTinyShapes[seed % kTinyShapes.size()]}, seed % 5 == 1);
+  for (unsigned seed = 0; seed < cases_of(kTinyGrids, 9); ++seed)
+    expect_textbook({seed, kTinyGrids[seed % kTinyGrids.size()]}, seed % 5 == 1);
 }
 
 TEST_P(Yee, FollowsTheTextbookAcrossTiles) {
@@ -107,26 +106,26 @@ TEST_P(Yee, FollowsTheTextbookAcrossTiles) {
     expect_textbook({3, {2, 263}}, false);
     return expect_textbook({6, {1, 2, 263}}, false);
   }
-  for (unsigned seed = 0; seed < cases_of(kTiledShapes, 2); ++seed)
-    expect_textbook({1000 + seed, kTiledShapes[seed % kTiledShapes.size()]}, true);
+  for (unsigned seed = 0; seed < cases_of(kTiledGrids, 2); ++seed)
+    expect_textbook({1000 + seed, kTiledGrids[seed % kTiledGrids.size()]}, true);
 }
 
 TEST_P(Yee, FusedEqualsStagedAroundObjects) {
-  const Shapes& shapes = device_->is_gpu() ? kTinyShapes : kTiledShapes;
-  for (unsigned seed = 0; seed < shapes.size(); seed += device_->is_gpu() ? 2 : 1)
-    expect_staged_with_objects({2000 + seed, shapes[seed % shapes.size()]});
+  const Grids& grids = device_->is_gpu() ? kTinyGrids : kTiledGrids;
+  for (unsigned seed = 0; seed < grids.size(); seed += device_->is_gpu() ? 2 : 1)
+    expect_staged_with_objects({2000 + seed, grids[seed % grids.size()]});
 }
 
 TEST_P(Yee, FusedStagesFollowTheTextbookAndTheStagedPath) {
   if (device_->is_gpu()) GTEST_SKIP() << "too large to emulate";
-  expect_textbook({3001, kFusedShapes[0], "SSPRK3"}, true);
+  expect_textbook({3001, kFusedGrids[0], "SSPRK3"}, true);
   for (unsigned seed = 3002; seed < 3006; ++seed)
-    expect_staged_with_objects({seed, kFusedShapes[seed % 2]});
+    expect_staged_with_objects({seed, kFusedGrids[seed % 2]});
 }
 
 TEST_P(Yee, AWorkloadsCheckCatchesAWrongCell) {
-  for (const std::vector<Index>& shape : Shapes{{48, 4}, {4, 24, 4}}) {
-    const host::Workload workload{.cells = host::cells_in(shape), .shape = shape};
+  for (const std::vector<Index>& sides : Grids{{48, 4}, {4, 24, 4}}) {
+    const host::Workload workload{.cells = host::cells_in(sides), .sides = sides};
     Experiment timed(workload.case_file(), *device_);
     timed.advance(2);
     EXPECT_LT(workload.deviation(timed), workload.tolerance());

@@ -158,7 +158,7 @@ TEST(Interfaces, AStepThatOnlyAveragesAllowStillRunsWithThem) {
       "time.dt={}", Experiment(make_case(kCavity, overrides), cpu()).plan().limit.largest));
   const Values expected = solve(kCavity, overrides)->field(0);
   overrides[2] = "grid.interfaces=corrected";
-  EXPECT_TRUE(contains(refusal([&] { solve(kCavity, overrides); }), "stability limit"));
+  EXPECT_TRUE(contains(refusal([&] { solve(kCavity, overrides); }), "step limit"));
   overrides.erase(overrides.begin() + 2);
   const auto run = solve(kCavity, overrides);
   EXPECT_EQ(run->field(0), expected);

@@ -106,14 +106,10 @@ void read_initial_fields(const Reader& reader, Setup& setup) {
 std::unique_ptr<solvers::Problem> read_yee(const Reader& reader) {
   const io::Entry& root = reader.root;
   if (root["window"]) root["window"].fail("a window moves only in one dimension");
-  if (reader.context.method.is_verlet())
-    root["method"].fail("Stormer-Verlet is for peridynamics and the oscillator; use RK547 here");
   root["solver"].allow({"path"});
 
   yee::Setup setup;
-  setup.units = root["units"].otherwise("si").choice({"si", "natural"}) == 0
-                    ? solvers::maxwell::kSiUnits
-                    : solvers::maxwell::kNaturalUnits;
+  setup.units = read_units(root["units"].otherwise("si"));
   setup.dimensions = reader.dimensions;
   setup.end = root["time"]["end"].number();
   setup.is_staged = root["solver"]["path"].otherwise("fused").choice({"fused", "staged"}) == 1;
