@@ -20,6 +20,7 @@
 #include "host/run/structure.hpp"
 #include "host/version.hpp"
 #include "io/file.hpp"
+#include "io/units.hpp"
 
 namespace escrk::host {
 namespace {
@@ -243,6 +244,10 @@ void bind_manual_run(nb::module_& module) {
 }
 
 void bind_libraries(nb::module_& module) {
+  module.def("needs_converting", [](const std::string& text) {
+    const std::optional<io::Unit> unit = io::parse_unit(text);
+    return unit && unit->factor != 1;
+  });
   module.def(
       "describe_method",
       [](const std::string& assignment) {

@@ -7,6 +7,7 @@ import xarray
 
 X, Y = np.linspace(0, 1, 21), np.linspace(0, 2, 31)
 VALUES = 2 + X[:, None] + Y**2 / 2
+LABELLED = xarray.DataArray(VALUES, {"x": X, "y": Y})
 
 
 def final(epsilon, field="sin(pi*x)*sin(pi*y)", end=0.3):
@@ -28,8 +29,11 @@ def final(epsilon, field="sin(pi*x)*sin(pi*y)", end=0.3):
         xarray.DataArray(VALUES.T[::-1], {"y": Y[::-1], "x": X}),
         xarray.DataArray(VALUES, [("x", 1e3 * X, {"units": "mm"}), ("y", Y)]),
         {"data": ((X + 1, Y), VALUES / 2), "x_shift": [-1, 0], "scale": 2},
+        ((LABELLED["x"], LABELLED["y"]), LABELLED.T),
+        ((LABELLED["y"], LABELLED["x"]), VALUES.T),
+        {"data": VALUES.T, "axes": ["y", "x"], "extent": [[0, 1], [0, 2]]},
     ],
-    ids=["pair", "xarray", "units", "keys"],
+    ids=["pair", "xarray", "units", "keys", "labelled values", "labelled axes", "extent"],
 )
 def test_an_array_is_read_as_its_formula(data):
     np.testing.assert_allclose(final(data), final("2 + x + y^2/2"), atol=1e-12)
@@ -47,3 +51,9 @@ def test_a_result_starts_another_run():
 def test_a_transposed_array_is_refused():
     with pytest.raises(escrk.InputError, match="do not fit"):
         final(((X, Y), VALUES.T))
+
+
+def test_axes_that_contradict_the_labels_give_a_warning():
+    square = xarray.DataArray(2 + Y[:, None] + 0 * Y, {"x": Y, "y": Y})
+    with pytest.warns(escrk.RunWarning, match="transposes it"):
+        final({"data": square, "axes": ["y", "x"]})

@@ -1,9 +1,11 @@
 """Runs and simulations from Python, against the program and against theory."""
 
+import copy
 import logging
 import os
 import pickle
 import shutil
+import warnings
 from pathlib import Path
 
 import escrk
@@ -16,6 +18,7 @@ from yee_cases import busy_case, text_of
 
 TIMES = ("seconds_stepping", "cell_steps_per_second", "output")
 X = np.linspace(-10, 10, 801)
+PACKED = {"scale_factor": 0.01}
 PLANE = """
 problem = "maxwell"
 units = "natural"
@@ -98,6 +101,14 @@ def test_results_are_labelled():
     assert (fields["E"].units, fields["x"].units, fields.attrs["method"]) == ("V/m", "m", "RK547")
 
 
+def test_results_can_be_saved_as_netcdf_and_passed_on():
+    result = escrk.run(write_case(SLAB))
+    result.fields.to_netcdf("fields.nc", engine="scipy")
+    frequencies = result.flux["behind"]["frequency"][::2]
+    again = escrk.run("case.toml", overrides={"flux[0].frequencies": frequencies})
+    assert np.array_equal(again.flux["front"]["frequency"], frequencies)
+
+
 def test_a_dict_takes_numpy_values_and_any_text():
     title = 'a "b"\\ \n µ \x7f 😀'
     case = pulse(
@@ -135,6 +146,24 @@ def test_arrays_stand_for_the_formulas_that_they_sample():
     xarray.testing.assert_allclose(
         escrk.run(with_arrays(4)).fields["E"], escrk.run(formulas).fields["E"], atol=1e-7
     )
+
+
+GAUSSIAN = np.exp(-(X**2))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        (xarray.DataArray(1e3 * X, dims="x", attrs={"units": "mm"}), GAUSSIAN),
+        (X, xarray.DataArray(1e-3 * GAUSSIAN, dims="x", attrs={"Unit": "kV/m"})),
+        xarray.DataArray(GAUSSIAN, [("x", 1e2 * X, {"long_name": "position (cm)"})]),
+        {"data": GAUSSIAN, "spacing": 0.025, "x_shift": -10},
+    ],
+    ids=["coordinate", "values", "label", "spacing"],
+)
+def test_the_labels_of_an_array_are_heeded(data):
+    first = escrk.run(pulse(initial={"E": data})).fields["E"][0]
+    assert first.values == pytest.approx(GAUSSIAN[:-1], abs=1e-12)
 
 
 def test_arrays_survive_a_stop_and_an_extension():
@@ -192,7 +221,16 @@ def test_a_released_output_loads_and_resumes():
         ({"initial": {"E": xarray.DataArray(X)}}, "has no coordinate"),
         ({"initial": {"E": xarray.DataArray(X, {"y": X})}}, "data lie along x"),
         ({"initial": {"E": xarray.DataArray([X], {"t": [0], "x": X})}}, "select or rename"),
-        ({"time": {"end": 4, "steps": 4}}, "over the stability limit"),
+        ({"initial": {"E": xarray.DataArray(X, {"t": X})}}, "data lie along x"),
+        ({"initial": {"E": xarray.DataArray(X, {"frequency": X})}}, "data lie along x"),
+        ({"initial": {"E": xarray.DataArray(X, {"x": X}, attrs=PACKED)}}, "scale_factor; apply"),
+        ({"initial": {"E": (X, [np.ma.masked] * 801)}}, "masked"),
+        ({"initial": {"E": X}}, r"or data as a pair \(x, values\)"),
+        ({"initial": {"E": {"data": X}}}, "or come with extent or spacing"),
+        ({"medium": {"epsilon": np.ma.masked}}, "medium.epsilon: is masked"),
+        ({"time": {"end": np.timedelta64(4, "ns")}}, "time.end: needs a number"),
+        ({"time": {"end": xarray.DataArray(4, attrs={"units": "fs"})}}, "time.end: is in 'fs'"),
+        ({"time": {"end": 4, "steps": 4}}, "over the step limit"),
     ],
 )
 def test_a_bad_case_names_its_cause_and_writes_nothing(changes, message):
@@ -209,6 +247,10 @@ def test_bad_arguments_are_refused():
         escrk.run(3)
     with pytest.raises(escrk.InputError, match="with overrides: grid.cell = 5: unknown key"):
         escrk.run(pulse(), overrides={"grid.cell": 5})
+    with pytest.raises(TypeError, match="overrides must be a dict"):
+        escrk.run(pulse(), overrides=["grid.cells=5"])
+    with pytest.raises(escrk.InputError, match="cannot remove a key"):
+        escrk.run(pulse(), overrides={"time.steps": None})
     for action in (escrk.run, escrk.resume, escrk.load):
         with pytest.raises(escrk.InputError, match="absent"):
             action(os.fsdecode(b"absent\xff"))
@@ -228,6 +270,16 @@ def test_warnings_notes_and_failures_are_pythons_own(capfd, caplog):
     with pytest.warns(escrk.RunWarning), pytest.raises(escrk.RunError, match="is not finite at t"):
         escrk.run(unstable)
     assert capfd.readouterr() == ("", "")
+
+
+def test_each_run_of_a_sweep_warns_and_keeps_its_warnings():
+    case = pulse(method="RK(7,4,11)", medium={"chi3": 0.01})
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("default")
+        results = [escrk.run(case) for _ in range(2)]
+    assert len(caught) == 2
+    assert pickle.loads(pickle.dumps(results[1])).warnings == [str(caught[1].message)]
+    assert escrk.run(pulse()).warnings == []
 
 
 @pytest.mark.filterwarnings("ignore::escrk.RunWarning")
@@ -277,6 +329,24 @@ def test_a_simulation_follows_its_moving_window():
     assert x[0] > -7 and simulation.field("E") == pytest.approx(np.exp(-((x - 4) ** 2)), abs=1e-5)
 
 
+def test_a_snapshot_of_a_moving_window_starts_a_run_where_the_window_was():
+    grid = {"domain": (-10, 10), "cells": 800, "boundary": "absorbing"}
+    last = escrk.run(pulse(grid=grid, window={"speed": 1}), "moved.h5").fields["E"].isel(t=-1)
+    for data in (last, {"file": "moved.h5"}):
+        later = pulse(grid={"domain": (-3, 11), "cells": 560}, initial={"E": data})
+        first = escrk.run(later).fields["E"][0]
+        assert first.values == pytest.approx(np.exp(-((first["x"].values - 4) ** 2)), abs=1e-5)
+
+
+def test_a_simulations_progress_may_look_at_it_but_nothing_may_copy_it():
+    simulation, seen = escrk.Simulation(pulse()), []
+    simulation.advance(100)
+    simulation.advance(300, progress=lambda *counts: seen.append((*counts, simulation.step)))
+    assert seen[-1] == (300, 300, 400)
+    with pytest.raises(TypeError, match="make another from its case"):
+        copy.copy(simulation)
+
+
 def test_a_simulation_of_an_ode_has_numbers_for_fields():
     simulation = escrk.Simulation(EXAMPLES / "oscillator.toml")
     simulation.advance(5)
@@ -307,5 +377,8 @@ def test_results_methods_and_materials_are_drawn_as_figures():
     assert np.interp(0.8, microns, index) == pytest.approx(1.45332, abs=1e-5)
     with pytest.raises(escrk.InputError, match="has the panels fields"):
         result.plot("nonsense")
+    assert result.plot("fields", time=result.fields["t"][-1]).axes
+    with pytest.raises(escrk.InputError, match="is a .gif file"):
+        result.animate("case.mp4")
     result.animate("case.gif")
     assert Path("case.gif").read_bytes().startswith(b"GIF")

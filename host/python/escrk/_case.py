@@ -7,21 +7,16 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from . import _core
+from ._data import Data, as_data, is_sequence, require_plain
 from ._errors import InputError
 
 FilePath = str | os.PathLike[str]
 Case = FilePath | Mapping[str, Any]
 
-# Under any other key, a pair of sequences is data.
-LISTS_OF_LISTS = ("domain", "crop", "extent", "a")
+# Under any other key, a pair of sequences or a DataArray is data.
+NEVER_DATA = ("domain", "crop", "extent", "a", "frequencies")
 MOST_NESTING = 16
-
-
-def is_sequence(value: object) -> bool:
-    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
 
 
 def quoted(text: str) -> str:
@@ -34,61 +29,11 @@ def key_text(key: object, place: str) -> str:
     return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else quoted(key)
 
 
-def real_array(values: object, place: str) -> Any:
-    if np.ma.is_masked(values):
-        raise InputError(f"{place}: has masked values; remove or fill them")
-    try:
-        array = np.asarray(values)
-    except ValueError as error:
-        raise InputError(f"{place}: is not an array of numbers: {error}") from None
-    if array.dtype.kind not in "iuf":
-        raise InputError(f"{place}: needs real numbers, but has {array.dtype}")
-    return np.asarray(array, dtype=float, order="C")
-
-
-def labels_of(value: Any, place: str) -> dict[str, list[str]]:
-    """The names and units of an xarray.DataArray's dimensions, and last the unit of its values."""
-    if not hasattr(value, "coords"):
-        return {}
-    names = [str(name) for name in value.dims]
-    if len(names) > 1 and not {name.removesuffix("_half") for name in names} <= {"x", "y", "z"}:
-        raise InputError(
-            f"{place}: has the dimensions {value.dims}, but data lie along x, y and z; select or "
-            "rename some, or pass plain arrays"
-        )
-    series = [*(value.coords[name] for name in value.dims), value]
-    return {"names": names, "units": [str(one.attrs.get("units", "")) for one in series]}
-
-
-def as_data(value: Any, place: str) -> tuple[list[Any], Any] | None:
-    """The axes and values of (x, values), ((x, y), values) or an xarray.DataArray; else None."""
-    if hasattr(value, "coords") and value.ndim > 0:
-        if missing := [name for name in value.dims if name not in value.coords]:
-            raise InputError(f"{place}: has no coordinate along {missing[0]}")
-        axes, values = [value.coords[name].values for name in value.dims], value.values
-    elif isinstance(value, list | tuple) and len(value) == 2 and all(map(is_sequence, value)):
-        first, values = value
-        has_several_axes = isinstance(first, list | tuple) and any(map(is_sequence, first))
-        if has_several_axes and isinstance(value, list) and isinstance(values, tuple):
-            return None  # a list of two pairs
-        axes = list(first) if has_several_axes else [first]
-    else:
-        return None
-    axes, values = [real_array(axis, place) for axis in axes], real_array(values, place)
-    if any(axis.ndim != 1 for axis in axes) or values.shape != tuple(map(len, axes)):
-        shapes = " and ".join(str(axis.shape) for axis in axes)
-        raise InputError(
-            f"{place}: data are (x, values), but coordinates of shape {shapes} do not fit values "
-            f"of shape {values.shape}"
-        )
-    return axes, values
-
-
 class TomlWriter:
     """Data stay arrays, which the text refers to by number. None stands for an absent key."""
 
     def __init__(self) -> None:
-        self.arrays: list[tuple[list[Any], Any]] = []
+        self.arrays: list[Data] = []
 
     def document(self, case: Mapping[str, Any]) -> str:
         lines, sections = [], []
@@ -107,11 +52,18 @@ class TomlWriter:
             if value is not None
         ]
 
+    def override(self, key: str, value: Any) -> str:
+        if value is None:
+            raise InputError(
+                f"{key} = None: an override cannot remove a key; copy the case instead"
+            )
+        return f"{key}={self.value(value, key)}"
+
     def data(self, value: Any, options: Mapping[str, Any], place: str, depth: int) -> str | None:
-        if not (data := as_data(value, place)):
+        if not (data := as_data(value, options, place)):
             return None
         self.arrays.append(data)
-        table = {**options, "array": len(self.arrays) - 1, **labels_of(value, place)}
+        table = {**options, "array": len(self.arrays) - 1, **data.keys}
         return self.value(table, place, depth)
 
     def value(self, value: Any, place: str, depth: int = 0) -> str:
@@ -120,6 +72,7 @@ class TomlWriter:
         if hasattr(value, "_in_case"):  # a Method
             return str(value._in_case)
         if getattr(value, "ndim", None) == 0:
+            require_plain(value, place)
             value = value.item()
         if isinstance(value, bool):
             return str(value).lower()
@@ -133,14 +86,16 @@ class TomlWriter:
             options = {key: option for key, option in value.items() if key != "data"}
             if text := self.data(value["data"], options, place, depth):
                 return text
+            raise InputError(f"{place}.data: must be (x, values), or come with extent or spacing")
         if isinstance(value, Mapping):
             return "{" + ", ".join(self.assignments(value, place, depth + 1)) + "}"
         if not is_sequence(value):
             advice = "; give a formula as text, or arrays (x, values)" if callable(value) else ""
             raise InputError(f"{place}: a case cannot hold a {type(value).__name__}{advice}")
-        may_be_data = place.rpartition(".")[2] not in LISTS_OF_LISTS
+        may_be_data = place.rpartition(".")[2] not in NEVER_DATA
         if may_be_data and (text := self.data(value, {}, place, depth)):
             return text
+        require_plain(value, place)
         items = (self.value(item, f"{place}[{i}]", depth + 1) for i, item in enumerate(value))
         return "[" + ", ".join(items) + "]"
 
@@ -162,6 +117,12 @@ def whole_number(value: Any, name: str, least: int, most: int) -> int:
     return int(value)
 
 
+def as_overrides(overrides: object) -> Mapping[str, Any]:
+    if overrides is not None and not isinstance(overrides, Mapping):
+        raise TypeError('overrides must be a dict, such as {"grid.cells": 800}')
+    return overrides or {}
+
+
 def request_for(
     case: Case,
     overrides: Mapping[str, Any] | None,
@@ -178,7 +139,7 @@ def request_for(
         -1 if device is None else whole_number(device, "device", 0, 1023),
     )
     writer = TomlWriter()
-    assignments = [f"{key}={writer.value(value, key)}" for key, value in (overrides or {}).items()]
+    assignments = [writer.override(key, value) for key, value in as_overrides(overrides).items()]
     if isinstance(case, Mapping):
         request.set_input(b"case", assignments)
         request.set_text(writer.document(case))
@@ -186,6 +147,6 @@ def request_for(
         request.set_input(path_bytes(case, "case"), assignments)
     else:
         raise TypeError(f"case must be a path or a dict, and not a {type(case).__name__}")
-    for axes, values in writer.arrays:
-        request.add_array(axes, values)
+    for data in writer.arrays:
+        request.add_array(data.axes, data.values)
     return request

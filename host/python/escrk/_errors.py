@@ -5,7 +5,6 @@ import re
 import sys
 import warnings
 from collections.abc import Iterator
-from types import FrameType
 
 
 class InputError(ValueError):
@@ -33,6 +32,7 @@ OPTIONS = {
     "--end extends it": "end=... extends it",
     "with --set": "with overrides",
     r"--set (?=[\w.]+=)": "the override ",
+    r"(\]: must be a number, or a formula) in quotes": r"\1, or data as a pair (x, values)",
     "--device chooses a GPU, but --backend": "device chooses a GPU, but backend",
 }
 
@@ -55,9 +55,9 @@ def as_own_errors() -> Iterator[None]:
 
 
 def warn(message: str) -> None:
-    """Blames the line that called into the package."""
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame is not None and frame.f_globals.get("__package__") == __package__:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(reworded(message), RunWarning, stacklevel=level)
+    """Blames the line that called into the package. Each run of a loop warns anew."""
+    frame = sys._getframe()
+    while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
+        frame = frame.f_back
+    module = frame.f_globals.get("__name__", "<string>")
+    warnings.warn_explicit(message, RunWarning, frame.f_code.co_filename, frame.f_lineno, module)

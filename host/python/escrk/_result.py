@@ -32,18 +32,24 @@ class Result:
 
     Attributes:
         summary: The JSON of `escrk run --json`, as a dict.
+        warnings: The texts of the run's warnings. A file does not keep them.
     """
 
     __module__ = "escrk"
 
     def __init__(self, summary: dict[str, Any], contents: _contents.Contents) -> None:
         self.summary = summary
+        self.warnings: list[str] = []
         self._contents = contents
 
     @cached_property
     def fields(self) -> xarray.Dataset:
         """The snapshots and their energies. `attrs["case"]` is the case with all its defaults."""
-        return self._dataset(self._contents.groups["/"], self._contents.attributes)
+        # Those two are of no use without their file, and too large for netCDF 3.
+        facts = self._contents.attributes.items()
+        attributes = {key: fact for key, fact in facts if key not in ("run_id", "storage_id")}
+        fields = self._dataset(self._contents.groups["/"], attributes)
+        return fields.set_coords("origin") if "origin" in fields else fields
 
     @cached_property
     def probes(self) -> dict[str, xarray.Dataset]:
@@ -114,6 +120,8 @@ class Result:
         """
         from ._plot import animation, choice, output
 
+        if Path(path).suffix.lower() != ".gif":
+            raise InputError(f"{os.fspath(path)}: an animation is a .gif file")
         chosen = choice.Choice(field, None, frequency, at)
         animation.save(output.Output(self._contents), path, kind, chosen)
 
@@ -147,7 +155,7 @@ class Result:
         return xarray.Dataset(variables, attrs=attributes)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"summary": self.summary, "_contents": self._contents}
+        return {"summary": self.summary, "warnings": self.warnings, "_contents": self._contents}
 
     def __repr__(self) -> str:
         facts, groups = self._contents.attributes, self._contents.groups

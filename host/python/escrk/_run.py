@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from . import _core
-from ._case import Case, FilePath, path_bytes, request_for
+from ._case import Case, FilePath, as_overrides, path_bytes, request_for
 from ._errors import InputError
 from ._progress import Wish
 from ._result import Result, read_contents
@@ -75,7 +75,7 @@ def resume(
     The other arguments are those of `run`. Arrays that the case was given are in its checkpoint.
     """
     path_bytes(output, "output")
-    changes = {**(overrides or {}), **({} if end is None else {"time.end": end})}
+    changes = {**as_overrides(overrides), **({} if end is None else {"time.end": end})}
     request = request_for(output, changes, backend, threads, device)
     return carry_out(lambda watch, _: _core.resume(request, watch), output, max_seconds, progress)
 
@@ -123,4 +123,5 @@ def carry_out(
         worker.close(is_idle=result is not None)
     if stop:
         logger.info(stop)
+    result.warnings = worker.warnings
     return result

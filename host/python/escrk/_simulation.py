@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from ._worker import Worker
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+SECONDS_BETWEEN_CALLS = 0.1
 
 
 class Simulation:
@@ -46,12 +49,23 @@ class Simulation:
     def advance(self, steps: int = 1, *, progress: Wish = None) -> None:
         """Takes that many steps. After Ctrl-C it stays at a whole step, and can go on from there.
 
+        A function given as `progress` may read the fields, which are those of its step.
+
         Raises:
             InputError: That would pass the case's `time.end`. No step is then taken.
             RunError: The fields have broken down.
         """
         count = whole_number(steps, "steps", 0, 2**62)
-        self._worker.watch(lambda watch: self._run.advance(count, watch), progress)
+        if not callable(progress):
+            self._worker.watch(partial(self._run.advance, count), progress)
+            return
+        # It stands still during each call, which may therefore look at it.
+        first, done = self.step, 0
+        while done < count:
+            rest = partial(self._run.advance, count - done)
+            self._worker.watch(rest, max_seconds=SECONDS_BETWEEN_CALLS)
+            done = self.step - first
+            progress(done, count)
 
     @property
     def step(self) -> int:
@@ -90,6 +104,9 @@ class Simulation:
     def coordinates(self, name: str) -> tuple[NDArray[np.float64], ...]:
         """Where the points of a field now lie, with one array for each of its axes."""
         return tuple(map(np.array, self._worker.call(lambda: self._run.coordinates(name))))
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Simulation cannot be copied or pickled; make another from its case")
 
     def __repr__(self) -> str:
         return f"<escrk.Simulation at step {self.step} of {self.steps}, t = {self.time:.6g}>"

@@ -26,6 +26,7 @@ logger = logging.getLogger("escrk")
 
 class Worker:
     def __init__(self) -> None:
+        self.warnings: list[str] = []
         self._process = os.getpid()
         self._thread = ThreadPoolExecutor(1, "escrk")
 
@@ -68,7 +69,7 @@ class Worker:
                 if time.monotonic() >= deadline:
                     watch.stop()
                 is_done = bool(wait([future], SECONDS_BETWEEN_LOOKS).done)
-                relay(watch, display)
+                self._relay(watch, display)
                 if is_done:
                     return outcome_of(future)
         except BaseException:
@@ -80,19 +81,19 @@ class Worker:
         finally:
             display.erase()
 
+    def _relay(self, watch: _core.Watch, display: Display) -> None:
+        for is_warning, message in watch.take_messages():
+            display.erase()
+            if is_warning:
+                self.warnings.append(reworded(message))
+                warn(self.warnings[-1])
+            else:
+                logger.info(reworded(message))
+        if (progress := watch.take_progress()) is not None:
+            display.show(progress)
+
 
 def outcome_of(future: Future[T]) -> T:
     if isinstance(error := future.exception(), InputError | RunError):
         raise error.with_traceback(None)  # the worker's frames would only bury the message
     return future.result()
-
-
-def relay(watch: _core.Watch, display: Display) -> None:
-    for is_warning, message in watch.take_messages():
-        display.erase()
-        if is_warning:
-            warn(message)
-        else:
-            logger.info(reworded(message))
-    if (progress := watch.take_progress()) is not None:
-        display.show(progress)

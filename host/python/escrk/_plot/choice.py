@@ -30,6 +30,7 @@ class Choice:
 
 def nearest(values: Any, wanted: float, name: str) -> int:
     """A value well outside their range is more likely in the wrong units than wanted."""
+    wanted = float(wanted)  # it may be an element of a DataArray
     low, high = values.min(), values.max()
     slack = 0.01 * max(abs(low), abs(high))
     if not low - slack <= wanted <= high + slack:
