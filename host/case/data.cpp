@@ -109,7 +109,8 @@ io::Samples samples_of(const DataArray& array, const io::Entry& entry, const io:
         choice.x.scale ? *choice.x.scale : stored.dimensions[0].factor(choice.x, warnings);
     const double factor =
         choice.values.scale ? *choice.values.scale : stored.factor(choice.values, warnings);
-    for (double& x : samples.x) x = x_factor * x + choice.x_shift;
+    // An array without coordinates comes with its indices.
+    for (double& x : samples.x) x = x_factor * choice.spacing.value_or(1) * x + choice.x_shift;
     for (double& value : samples.y) value *= factor;
     io::validate(samples, needed, [](std::size_t row) { return fmt::format("element {}", row); });
   } catch (const io::InputError& error) {
@@ -151,7 +152,7 @@ std::shared_ptr<const io::Samples> DataReader::load(const io::Entry& entry, io::
                                                     io::Interval own) const {
   const bool in_time = std::isinf(needed.from);
   if (entry["array"]) {
-    entry.allow({"array", "names", "units", "labels", "x_scale", "x_shift", "scale"});
+    entry.allow({"array", "names", "units", "labels", "x_scale", "x_shift", "scale", "spacing"});
     return std::make_shared<io::Samples>(samples_of(
         array(entry), entry, read_data_choice(entry, root_, in_time), needed, inputs_.warnings));
   }

@@ -160,7 +160,7 @@ ESCRK_EQUATION Bundle<V, Components> solve_general_law(const Bundle<V, Component
   return e * each<Components>(nan_unless_positive(neg_mul_add(is_open, least, least), one));
 }
 
-/// (epsilon + 2 raman + chi3 |e|^2) e_a + chi2 e_a^2 = d_a.
+/// (epsilon + 2 raman + chi3 |e|^2) e_a + chi2 e_a^2 = scale_a d_a.
 template <int Components, class Real, class Strip>
 ESCRK_EQUATION void apply_law(const yee::GeneralLaw<Real>& pass, const Strip& strip) {
   const NodeRows<Components, Real> nodes(pass, strip);
@@ -171,12 +171,16 @@ ESCRK_EQUATION void apply_law(const yee::GeneralLaw<Real>& pass, const Strip& st
     const V inverse = cells.load(at(pass.inverse_epsilon));
     const V cubic = cells.load(at(pass.cubic));
     Bundle<V, Components> quadratic;
+    Bundle<V, Components> scales;
     ESCRK_UNROLL
-    for (int a = 0; a < Components; ++a) quadratic[a] = cells.load(at(pass.quadratic[a]));
+    for (int a = 0; a < Components; ++a) {
+      quadratic[a] = cells.load(at(pass.quadratic[a]));
+      scales[a] = cells.load(at(pass.scales[a]));
+    }
     const V linear = mul_add(inverse + inverse, cells.load(at(pass.raman)), cells.splat(1));
-    const auto linear_field = each<Components>(inverse) * nodes.displacement(cells);
+    const auto linear_field = each<Components>(inverse) * scales * nodes.displacement(cells);
     const auto e = solve_general_law<Real>(linear_field, linear, quadratic, cubic);
-    nodes.correct(cells, e - linear_field);
+    nodes.correct(cells, scales * (e - linear_field));
 
     const V intensity = dot(e, e);
     cells.store(at(pass.intensity), intensity);

@@ -157,6 +157,7 @@ struct KerrLaw : AtNodes<Real> {
 template <class Real>
 struct GeneralLaw : KerrLaw<Real> {
   View<Real> quadratic[3];  ///< chi2/epsilon
+  View<Real> scales[3];     ///< with which the law takes each component of D
   View<Real> raman;         ///< the sum of weight p over the oscillators
   View<Real> intensity;     ///< takes |E|^2
   View<Real> excess;        ///< takes the energy density less D.E/2

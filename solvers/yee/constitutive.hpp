@@ -112,10 +112,14 @@ class FieldFinder {
       return kerr.corrections;
     }
     const View<Real> results = take(nodes, 3);
-    passes::GeneralLaw<Real> law{
-        kerr, {model_.zero, model_.zero, model_.zero}, add_raman(nodes, results[2])};
-    for (const int component : problem_.electric)
+    passes::GeneralLaw<Real> law{kerr,
+                                 {model_.zero, model_.zero, model_.zero},
+                                 {model_.one, model_.one, model_.one},
+                                 add_raman(nodes, results[2])};
+    for (const int component : problem_.electric) {
       law.quadratic[problem_.channel_of(component)] = coefficients.quadratic[component];
+      law.scales[problem_.channel_of(component)] = coefficients.scales[component];
+    }
     fields.intensity = law.intensity = results[0];
     fields.excess = law.excess = results[1];
     pipeline_.add(law, nodes, lead_ + radius());

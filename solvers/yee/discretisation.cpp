@@ -78,6 +78,7 @@ void Discretisation::choose_law() {
     return may_be_nonzero(material.chi3) || may_be_nonzero(material.chi2);
   });
   has_general_law = medium.uniform(&Material::chi2) != 0.0 ||
+                    (is_nonlinear() && medium.has_dispersive_surfaces()) ||
                     std::ranges::count(oscillators, maxwell::Response::raman, &Pole::response) > 0;
   const bool is_vector = electric.size() > 1;
   const bool has_nodal_law = has_general_law || (is_vector && is_nonlinear());

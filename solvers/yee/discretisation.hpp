@@ -94,7 +94,7 @@ class Discretisation {
   const double time_unit;
 
   Box nonlinear;                 ///< where a material can be
-  bool has_general_law = false;  ///< chi2 or Raman's term
+  bool has_general_law = false;  ///< for chi2, Raman's term or dispersive surfaces
   /// Whether E at a point depends on D around it. The state then has D in place of E.
   bool steps_displacement = false;
   NodalBoxes nodal_law;

@@ -89,6 +89,10 @@ void Geometry::add(Shape shape, int material, int axis) {
   const bool goes_on = has_walls || (reaches_left && reaches_right);
   span = {goes_on && reaches_left ? -HUGE_VAL : inside.from,
           goes_on && reaches_right ? HUGE_VAL : inside.to};
+  if (has_walls && mesh_.pads[axis] == 0 && reaches_left != reaches_right) {  // it joins its image
+    span = reaches_left ? Span{2 * grid.left - inside.to, inside.to}
+                        : Span{inside.from, 2 * grid.right - inside.from};
+  }
   add(shape, material, axis + 1);
   if (mesh_.pads[axis] > 0) return;
 

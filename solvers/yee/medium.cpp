@@ -34,25 +34,10 @@ double mean_frequency(const std::vector<Colour>& colours) {
 
 }  // namespace
 
-struct Medium::Shared {
-  Mesh mesh;
-  Smoothing smoothing;
-  Geometry geometry;
-  maxwell::Units units;
-  double frequency;
-  std::vector<Material> materials;
-  std::vector<bool> is_metal;
-  std::vector<std::unique_ptr<Textured>> textured;  ///< null where all is constant
-  bool has_textures = false;
-  bool has_metals = false;
-  bool has_dispersive_surfaces = false;
-  Box surfaces;
-};
-
 Medium::Medium(const Setup& setup, const Mesh& mesh, Smoothing smoothing) {
-  const auto shared =
-      std::make_shared<Shared>(Shared{mesh, smoothing, Geometry(setup, mesh, smoothing),
-                                      setup.units, mean_frequency(setup.colours)});
+  const auto shared = std::make_shared<Shared>(Shared{mesh, smoothing, setup.order,
+                                                      Geometry(setup, mesh, smoothing), setup.units,
+                                                      mean_frequency(setup.colours)});
   shared_ = shared;
   shared->materials.reserve(setup.objects.size() + 1);
   Box curved;
@@ -210,11 +195,16 @@ double Medium::locate(int component, const Cell& cell) const {
   if (!is_electric(component) || component >= shared_->mesh.dimensions ||
       mixture_.shares.size() == 1)
     return 0;
-  const double across = projector().diagonal[component];
-  if (!mixes_with_metal()) return across;
+  if (!mixes_with_metal()) return projector().diagonal[component];
+  const bool is_curved = std::ranges::any_of(mixture_.shares, [&](const Mixture::Share& share) {
+    return is_metal(share.material) && mixture_.is_curved(share.material);
+  });
+  const auto contrast = [this](int a, int b) { return is_metal(a) == is_metal(b) ? 0.0 : 1.0; };
+  const double across =
+      outside_absorbers(mixture_.projector(contrast, !is_curved)).diagonal[component];
   constexpr double kSlight = 1.0 / 16;  // a share of the normal for which a face counts as flat
   if (across <= kSlight) return 0;
-  if (across >= 1 - kSlight && !mixture_.is_curved() && has_dispersive_surfaces()) return 1;
+  if (across >= 1 - kSlight && !is_curved && has_dispersive_surfaces()) return 1;
 
   double metal = 0;
   for (const auto& [material, fraction] : mixture_.shares)
@@ -269,62 +259,6 @@ double Medium::added(const Property& term, int component, const Cell& cell) cons
     sum += (is_weighed ? laminae_[i].weight : fraction) * term(seen(material), place_);
   }
   return sum;
-}
-
-/// The state has D less the poles' P. This is the most that a node interpolates of it, if the
-/// whole D is 1 and crosses the surface. Beside a metal it can be far from the node's own mean.
-double Medium::stored_displacement(const Cell& node) const {
-  constexpr std::array kTaps{-1.0 / 16, 9.0 / 16, 9.0 / 16, -1.0 / 16};
-  const Mesh& mesh = shared_->mesh;
-  double largest = 0;
-  for (int axis = 0; axis < mesh.dimensions; ++axis) {
-    std::complex<double> sum = 0;
-    for (int tap = 0; tap < 4; ++tap) {
-      Cell beside = node;
-      beside[axis] = mesh.lattices[axis].image(node[axis] + tap - 2, true).index;
-      if (const auto k = weigh_shares(locate(axis, beside))) {
-        sum += kTaps[tap] * weighted_epsilon() * *k;
-      } else if (const int material = mixture_.shares[0].material; mixture_.shares.size() == 1) {
-        sum += kTaps[tap] * means_of(material, true).value / epsilon_for_light(material);
-      }
-    }
-    largest = std::max(largest, std::abs(sum));
-  }
-  return largest;
-}
-
-/// The energy has a term <chi E^p>. The plain mean of chi gets that right for a tangential field.
-/// A normal one is D/epsilon in each material, but the node takes it to be much larger than it is
-/// in a dense one. A node has one coefficient for both, and takes the smaller, so that it can never
-/// be wrong by more than its own share of the material.
-double Medium::nonlinear(const Property& term, Profile Material::* chi, const Cell& node) const {
-  const double plain = mean(term, node, kNodes);
-  const bool has_metal_faces = shared_->has_metals && has_dispersive_surfaces();
-  if (plain == 0 || shared_->smoothing == Smoothing::cell ||
-      (mixture_.shares.size() == 1 && !shared_->has_textures && !has_metal_faces))
-    return plain;
-  const int power = chi == &Material::chi2 ? 3 : 4;
-  double mean_epsilon = 0;
-  double tangential = 0;
-  double normal = 0;
-  bool is_mixed = mixture_.shares.size() > 1 || has_metal_faces;
-  for (const auto& [material, fraction] : mixture_.shares) {
-    const auto [epsilon, inverse] = means_of(material, true);
-    mean_epsilon += fraction * epsilon;
-    // Where epsilon and chi both vary within a material, chi may lie in its densest part.
-    double densest = epsilon;
-    const Textured* own = textured(material);
-    if (own && own->epsilon && inverse * epsilon > 1 + 1e-12 && !(own->material.*chi).constant) {
-      densest = own->epsilon->greatest_near(place_);
-      is_mixed = true;
-    }
-    const double share = fraction * std::abs(term(seen(material), place_));
-    tangential += share;
-    normal += share / std::pow(std::abs(epsilon_for_light(material) + (densest - epsilon)), power);
-  }
-  if (!is_mixed) return plain;
-  const double stored = has_dispersive_surfaces() ? stored_displacement(node) : 1;
-  return plain * std::min(normal / (tangential * std::pow(stored / mean_epsilon, power)), 1.0);
 }
 
 double Medium::weight_of(const Pole& oscillator, int component, const Cell& cell) const {

@@ -60,6 +60,8 @@ class Medium {
   /// What a node sees of a term that is proportional to `chi`, which is chi2 or chi3.
   [[nodiscard]] double nonlinear(const Property& term, Profile Material::* chi,
                                  const Cell& node) const;
+  /// The factor, up to 1, by which a node's nonlinear law takes the component along this axis.
+  [[nodiscard]] double field_scale(int axis, const Cell& node) const;
   /// The root of an oscillator's strength at a point of a component, or for Raman's at a node.
   [[nodiscard]] double weight_of(const Pole& oscillator, int component, const Cell& cell) const;
   /// The diagonal element of 1/epsilon or 1/mu at a point of this component.
@@ -71,18 +73,39 @@ class Medium {
                       const std::function<void(const Constituent&)>& visit) const;
 
  private:
-  struct Shared;
   /// A material with formulas or data.
   struct Textured {
     Material material;
     std::optional<Texture> epsilon;
     std::optional<Texture> mu;
   };
+  /// What all copies have in common.
+  struct Shared {
+    Mesh mesh;
+    Smoothing smoothing;
+    int order;
+    Geometry geometry;
+    maxwell::Units units;
+    double frequency;
+    std::vector<Material> materials;
+    std::vector<bool> is_metal;
+    std::vector<std::unique_ptr<Textured>> textured;  ///< null where all is constant
+    bool has_textures = false;
+    bool has_metals = false;
+    bool has_dispersive_surfaces = false;
+    Box surfaces;
+  };
   /// 1/<f> + normal_excess n n^T.
   struct Inverse {
     double tangential;
     double normal_excess;
     Projector projector;
+  };
+
+  /// What a node interpolates along an axis.
+  struct Crossing {
+    double across;  ///< the largest share of a normal that its points have
+    double stored;  ///< of the state, where the whole D is 1
   };
 
   /// It sets `mixture_`, and `place_` if any material needs it. The rest are about that point.
@@ -97,7 +120,7 @@ class Medium {
   /// serve.
   std::optional<std::complex<double>> weigh_shares(double across) const;
   [[nodiscard]] double weighted_epsilon() const;
-  [[nodiscard]] double stored_displacement(const Cell& node) const;
+  [[nodiscard]] Crossing crossing_at(int axis, const Cell& node) const;
 
   [[nodiscard]] const Textured* textured(int material) const;
   [[nodiscard]] const Material& seen(int material) const;

@@ -54,8 +54,10 @@ double Cover::fraction() const { return size_of(box) * round.length(); }
 void Mixture::clear() {
   shares.clear();
   pieces_.clear();
-  is_curved_ = false;
+  curved_.clear();
 }
+
+bool Mixture::is_curved(int material) const { return std::ranges::count(curved_, material) > 0; }
 
 /// Round surfaces that are nearly parallel get the same axis.
 int Mixture::axis_along(const Point& normal) const {
@@ -66,7 +68,12 @@ int Mixture::axis_along(const Point& normal) const {
 }
 
 /// Moves what is uncovered of a box to the pieces, and returns its size.
-double Mixture::take(int material, const Volume& box) {
+double Mixture::take(int material, const Volume& box, bool is_round) {
+  double hidden = 0;  // by round objects, of which one that only touches may seem to hide a little
+  for (const Piece& piece : pieces_)
+    hidden += piece.is_round ? size_of(overlap(piece.volume, box)) : 0;
+  if (is_round || hidden > size_of(box) / 16) curved_.push_back(material);
+
   double taken = 0;
   remainder_.clear();
   for (Volume open : uncovered_) {
@@ -75,7 +82,7 @@ double Mixture::take(int material, const Volume& box) {
       remainder_.push_back(open);
       continue;
     }
-    pieces_.push_back({piece, material});
+    pieces_.push_back({piece, material, is_round});
     taken += size_of(piece);
     for (int axis = 0; axis < 3; ++axis) {
       for (const Span beside :
@@ -103,9 +110,8 @@ void Mixture::paint(int material, const Cover& cover) {
     box[axis] = is_reversed ? Span{1 - cover.round.to, 1 - cover.round.from} : cover.round;
     for (int i = 0; i < 3; ++i) normals[axis][i] = is_reversed ? -cover.normal[i] : cover.normal[i];
   }
-  const double fraction = take(material, box);
+  const double fraction = take(material, box, cover.round.length() < 1);
   if (fraction == 0) return;
-  is_curved_ |= cover.round.length() < 1;
   shares.push_back({material, fraction});
   for (int axis = 0; axis < 3; ++axis) {
     const double clarity = fraction * (1 - box[axis].length());
@@ -116,12 +122,12 @@ void Mixture::paint(int material, const Cover& cover) {
 }
 
 void Mixture::fill(int material) {
-  const double fraction = shares.empty() ? 1 : take(material, Cover{}.box);
+  const double fraction = shares.empty() ? 1 : take(material, Cover{}.box, false);
   if (fraction > 0) shares.push_back({material, fraction});
 }
 
 /// An axis counts by the variance of the materials along it, whichever way they are cut up.
-Projector Mixture::projector(const std::function<double(int, int)>& contrast) const {
+Projector Mixture::projector(const std::function<double(int, int)>& contrast, bool are_flat) const {
   Projector found;
   if (pieces_.empty()) return found;
   Point variances = clarities_;
@@ -140,7 +146,8 @@ Projector Mixture::projector(const std::function<double(int, int)>& contrast) co
       }
     }
   }
-  for (int axis = 0; axis < 3; ++axis) found.add(normals_[axis], variances[axis]);
+  for (int axis = 0; axis < 3; ++axis)
+    found.add((are_flat ? kUnitVectors : normals_)[axis], variances[axis]);
   found.normalise();
   return found;
 }

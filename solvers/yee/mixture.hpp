@@ -48,9 +48,12 @@ class Mixture {
   /// And all the rest to this one.
   void fill(int material);
 
-  [[nodiscard]] bool is_curved() const { return is_curved_; }
-  /// Surfaces count by the `contrast` between the materials on their sides.
-  [[nodiscard]] Projector projector(const std::function<double(int, int)>& contrast) const;
+  /// Whether a round surface bounds this material here.
+  [[nodiscard]] bool is_curved(int material) const;
+  /// Surfaces count by the `contrast` between the materials on their sides. `are_flat` says that
+  /// all which count lie along the axes.
+  [[nodiscard]] Projector projector(const std::function<double(int, int)>& contrast,
+                                    bool are_flat = false) const;
 
   std::vector<Share> shares;
 
@@ -58,17 +61,18 @@ class Mixture {
   struct Piece {
     Volume volume;
     int material;
+    bool is_round;
   };
 
   [[nodiscard]] int axis_along(const Point& normal) const;
-  double take(int material, const Volume& box);
+  double take(int material, const Volume& box, bool is_round);
 
   std::vector<Piece> pieces_;
   std::vector<Volume> uncovered_;
   std::vector<Volume> remainder_;
   std::array<Point, 3> normals_{};  ///< of the clearest surface across each axis
   Point clarities_{};
-  bool is_curved_ = false;
+  std::vector<int> curved_;  ///< materials
 };
 
 }  // namespace escrk::solvers::yee

@@ -45,9 +45,7 @@ class RecipeBook {
   /// A term that is proportional to `chi`, or else 1, over the mean of epsilon.
   [[nodiscard]] Recipe nodal(bool is_even, Staggering staggering, Profile Material::* chi = nullptr,
                              const Property& term = {}) const {
-    const Region nodes{.support = problem_.mesh.points, .box = problem_.nodal_law.nodes};
-    const bool is_weighed = chi && medium_.has_dispersive_surfaces();
-    return recipe(is_even && is_uniform(&Material::epsilon) && !is_weighed, staggering, nodes,
+    return recipe(is_even && is_uniform(&Material::epsilon), staggering, nodes(),
                   [=, medium = medium_](const Cell& cell) {
                     const auto epsilon = [](const Material& material, const Point& at) {
                       return material.epsilon.at(at);
@@ -55,6 +53,13 @@ class RecipeBook {
                     const double above = chi ? medium.nonlinear(term, chi, cell) : 1;
                     return above == 0 ? 0 : above / medium.mean(epsilon, cell, kNodes);
                   });
+  }
+
+  [[nodiscard]] Recipe scale(int axis) const {
+    if (axis >= problem_.mesh.dimensions || !medium_.has_dispersive_surfaces()) return {1};
+    return recipe(false, kNodes, nodes(), [=, medium = medium_](const Cell& node) {
+      return medium.field_scale(axis, node);
+    });
   }
 
   [[nodiscard]] std::vector<Recipe> of_region(const Region& region) const {
@@ -74,6 +79,10 @@ class RecipeBook {
   }
 
  private:
+  [[nodiscard]] Region nodes() const {
+    return {.support = problem_.mesh.points, .box = problem_.nodal_law.nodes};
+  }
+
   [[nodiscard]] Recipe recipe(bool is_even, Staggering staggering, const Region& region,
                               std::function<double(const Cell&)> value) const {
     if (is_even) return {value(Cell{})};
@@ -131,6 +140,7 @@ Coefficients<Recipe> recipes_of(const Discretisation& problem) {
   if (problem.nodal_law.nodes.is_empty()) return all;
 
   all.inverse_epsilon = book.nodal(true, kNodes);
+  for (const int component : problem.electric) all.scales[component] = book.scale(component);
   const std::vector<Material>& materials = problem.medium.materials();
   const bool has_one_fraction = std::ranges::all_of(materials, [&](const Material& material) {
     return material.raman.fraction == materials[0].raman.fraction;

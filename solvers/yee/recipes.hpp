@@ -23,9 +23,10 @@ template <class T>
 struct Coefficients {
   std::array<T, 6> factors;  ///< of each component: 1/epsilon or 1/mu, but epsilon beside `kerr`
   T kerr;                    ///< 3 chi3, where Ez is stepped itself
-  T inverse_epsilon;         ///< this and the next two are at the nodes
+  T inverse_epsilon;         ///< this and the next three are at the nodes
   T cubic;
   std::array<T, 3> quadratic;
+  std::array<T, 3> scales;
   std::vector<std::vector<T>> of_regions;  ///< a weight, conductivity or profile per component
 
   template <class Function>
@@ -33,6 +34,7 @@ struct Coefficients {
     Coefficients<decltype(f(kerr))> result{{}, f(kerr), f(inverse_epsilon), f(cubic)};
     std::ranges::transform(factors, result.factors.begin(), f);
     std::ranges::transform(quadratic, result.quadratic.begin(), f);
+    std::ranges::transform(scales, result.scales.begin(), f);
     for (const std::vector<T>& region : of_regions) {
       result.of_regions.emplace_back(region.size());
       std::ranges::transform(region, result.of_regions.back().begin(), f);

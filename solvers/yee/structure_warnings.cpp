@@ -4,7 +4,9 @@
 #include <array>
 #include <cmath>
 #include <complex>
+#include <map>
 #include <numbers>
+#include <utility>
 
 #include "solvers/yee/warnings.hpp"
 
@@ -50,6 +52,24 @@ void check_periodic_ends(const Discretisation& problem, Warnings& found) {
   }
 }
 
+/// The nodes cannot follow the field from one side of such a shell to the other.
+void check_shells(const Discretisation& problem, Warnings& found) {
+  std::map<Point, const Object*> outer;  // the last round object with each centre
+  for (const Object& object : problem.setup.objects) {
+    const Shape& shape = object.shape;
+    if (shape.radius == 0) continue;
+    const Object* shell = std::exchange(outer[shape.centre], &object);
+    if (shell == nullptr) continue;
+    const double cells =
+        (shell->shape.radius - shape.radius) / problem.mesh.spacing(shape.is_round[0] ? 0 : 1);
+    if (cells <= 0 || cells >= 2 - 1e-9) continue;
+    return found.push_back(
+        fmt::format("{}: it is a shell only {:.2g} cells thick. Where E crosses it, its effect can "
+                    "be off by a third; refine the grid",
+                    shell->key, cells));
+  }
+}
+
 /// How well the grid has the surfaces of dispersive objects in the medium, where E crosses them.
 /// Each check returns its complaint, or nothing.
 class SurfaceChecks {
@@ -58,7 +78,9 @@ class SurfaceChecks {
       : problem_(problem), setup_(problem.setup), extremes_(extremes) {}
 
   [[nodiscard]] std::string staircase(int object) const {
-    if (setup_.objects[object].shape.radius == 0 || !is_metal_surface(object)) return "";
+    if (!is_metal_surface(object) ||
+        (setup_.objects[object].shape.radius == 0 && !has_round_hole(object)))
+      return "";
     return "where E crosses the curved surface of a metal, that surface is a staircase. Errors are "
            "several percent and fall slowly, most of all for epsilon between -5 and 0; compare "
            "several grids";
@@ -112,7 +134,10 @@ class SurfaceChecks {
     };
     auto averaged = laminate_at(problem_.medium.frequency());
     weigh(averaged, 1);
-    for (const Band& band : setup_.bands()) {
+    std::vector<Band> bands = setup_.bands();
+    for (const Colour& colour : setup_.colours)
+      bands.push_back({colour.key, {&colour.frequency, 1}});
+    for (const Band& band : bands) {
       for (const double f : band.frequencies) {
         auto exact = laminate_at(f);
         const std::complex<double> seen =
@@ -134,6 +159,21 @@ class SurfaceChecks {
 
   [[nodiscard]] bool is_metal_surface(int object) const {
     return problem_.medium.is_metal(object + 1) != problem_.medium.is_metal(0);
+  }
+
+  [[nodiscard]] bool has_round_hole(int object) const {
+    const Shape& shape = setup_.objects[object].shape;
+    for (int later = object + 1; later < std::ssize(setup_.objects); ++later) {
+      const Shape& hole = setup_.objects[later].shape;
+      const auto overlaps = [&](int axis) {
+        const double slack = axis < setup_.dimensions ? 1e-3 * problem_.mesh.spacing(axis) : 0;
+        return hole.extent(axis).from + slack < shape.extent(axis).to &&
+               shape.extent(axis).from + slack < hole.extent(axis).to;
+      };
+      if (hole.radius > 0 && !is_metal_surface(later) && overlaps(0) && overlaps(1) && overlaps(2))
+        return true;
+    }
+    return false;
   }
 
   [[nodiscard]] std::complex<double> epsilon(const Material& material, double f) const {
@@ -170,12 +210,12 @@ void check_surfaces(const Discretisation& problem, const Extremes& extremes, War
 void check_drawn_conductors(const Discretisation& problem, const Extremes& extremes,
                             Warnings& found) {
   const double omega = 2 * std::numbers::pi * problem.medium.frequency();
-  if (extremes.relaxation <= omega * problem.setup.units.eps0() / 2) return;
+  const double good = omega * problem.setup.units.eps0() * extremes.least_epsilon / 4;
   for (const Material& material : problem.medium.materials()) {
     for (int axis = 0; axis < problem.mesh.dimensions; ++axis) {
-      const Profile& conductivity = material.conductivity;
-      if (bounds_of(conductivity, problem.mesh, axis).smooth && !conductivity.relief.has_pixels)
-        continue;
+      const Outline::Bounds bounds = bounds_of(material.conductivity, problem.mesh, axis);
+      if (bounds.smooth && !material.conductivity.relief.has_pixels) continue;
+      if ((std::isfinite(bounds.high) ? bounds.high : extremes.conductivity) <= good) continue;
       found.emplace_back(
           "conductivity: where E crosses a step in a formula or an array, a good conductor acts "
           "as if it were a cell larger. Draw it with objects or layers");
@@ -190,6 +230,7 @@ void check_structure(const Discretisation& problem, const Extremes& extremes, Wa
   check_small_objects(problem, found);
   check_periodic_ends(problem, found);
   if (problem.electric.size() == 1) return;
+  check_shells(problem, found);
   check_surfaces(problem, extremes, found);
   check_drawn_conductors(problem, extremes, found);
 }

@@ -110,6 +110,10 @@ ARRANGEMENTS = {
         100 * np.pi * (0.3**2 - 0.298**2),
     ),
     "many films in a cell": (FILMS, 2 * 30 * 0.0004),
+    "films at the ends": (
+        [box([0, 0], [0.001, 1], value=3), box([0.998, 0], [1, 1], value=3)],
+        2 * 0.003,
+    ),
     "box at an end": ([box([0.004, 0.2], [0.3, 1], value=3)], 2 * 0.296 * 0.8),
     "disc at an end": ([disc([0.3, 0.699], 0.3, value=3)], 0.18 * np.pi),
     "halves at both ends": ([disc([x, 0.5], 0.3, value=3) for x in (0, 1)], 0.18 * np.pi),

@@ -65,17 +65,21 @@ FILMS = {
 }
 
 
-@pytest.mark.parametrize("place", [0.1, 0.5])
+RESTING = [disc([0.5 / 40 - 0.14, y], 0.14) for y in (0.2, 0.5, 0.8, 1.1)]  # of the medium
+
+
+@pytest.mark.parametrize(("place", "objects"), [(0.1, []), (0.5, []), (0.5, RESTING)])
 @pytest.mark.parametrize("name", FILMS)
-def test_a_thin_film_absorbs_its_share_of_an_oblique_wave(name, place):
+def test_a_thin_film_absorbs_its_share_of_an_oblique_wave(name, place, objects):
     (material, thickness), sine, cosine = FILMS[name], 0.8, 0.6
     found = solve(
         grid={
             "domain": [[-1, 0.5], [0, 1 / sine]],
-            "cells": [60, 16],
+            "cells": [60, 20],
             "boundary": ["absorbing", "periodic"],
         },
         layer=[{"from": place / 40, "to": place / 40 + thickness, **material}],
+        object=objects,
         source=[{"x": -0.5, "direction": [cosine, sine], "component": "y", "pulse": pulse(12)}],
         flux=[{"name": n, "x": x, "frequencies": [1]} for n, x in (("in", -0.3), ("out", 0.3))],
         time={"end": 105},
@@ -133,6 +137,41 @@ def test_a_conducting_wire_is_no_thicker_than_it_is_drawn():
     assert section == pytest.approx(4 / OMEGA * np.sum(abs(terms) ** 2), rel=0.25)
 
 
+SILICON = {"poles": [{"strength": 11, "frequency": 5}]}
+
+
+def voltage(component, order, chi3, start, material):
+    """A uniform current sets D if it crosses the slab's faces, and at a low frequency E if not."""
+    current = "exp(-((t - 24)/6)^2) * cos(2*pi*t)"
+    run(
+        grid={"domain": [[0, 0.02], [0, 0.02]], "cells": [20, 1], "order": order},
+        layer=[{"from": start, "to": start + 0.01, "chi3": chi3, **material}],
+        source=[{"y": 0, "component": component, "current": current, "wavelength": 1}],
+        dft=[{"name": "d", "frequencies": [1], "components": ["E" + component]}],
+        time={"end": 48},
+    )
+    with h5py.File("out.h5") as file:
+        return np.mean(file[f"dft/d/E{component}_imag"])
+
+
+@pytest.mark.parametrize("place", [0, 0.3])
+@pytest.mark.parametrize(
+    ("component", "order", "cells_lost"), [("x", 2, 0.1), ("x", 4, 2), ("y", 4, 0.1)]
+)
+def test_the_kerr_effect_of_a_dispersive_slab_is_not_that_of_the_air(
+    component, order, cells_lost, place
+):
+    """The slab is ten cells thick, and half of the domain. Across it, D/epsilon is 12 times E."""
+    epsilon, peak = permittivity(SILICON, OMEGA).real, 1 / (0.02 * OMEGA)
+    seen = epsilon if component == "x" else (epsilon + 1) / 2
+    chi3 = 1e-4 * seen**3 / peak**2
+    weak, strong = (
+        voltage(component, order, share * chi3, (5 + place) / 1000, SILICON) for share in (1e-9, 1)
+    )
+    expected = 0.5 * 0.75 * chi3 * (peak / seen) ** 3 / seen * 3 * np.sqrt(np.pi / 3)
+    assert (abs(weak) - abs(strong)) / expected == pytest.approx(1, abs=cells_lost / 10)
+
+
 @pytest.mark.parametrize("damping", [0, 0.3])
 def test_noise_among_metals_does_not_grow(damping):
     """Their faces are weighted for the frequency of the source, which sends nothing."""
@@ -153,18 +192,21 @@ def test_noise_among_metals_does_not_grow(damping):
     assert 0 < summary["energy_final"] <= summary["energy_initial"]
 
 
-SILICON = {"poles": [{"strength": 11, "frequency": 5}]}
 RESONANT = {"poles": [{"strength": 0.5, "frequency": 0.7, "damping": 0.01}]}
 BAND = [{"name": "f", "x": 0.9, "frequencies": [0.85, 1]}]
 WARNINGS = {
     "edges of a metal": {"object": [box([0.3, 0.3], [0.6, 0.6], **METAL)]},
+    "is a staircase": {"object": [box([0.4, 0], [0.6, 1], **METAL), disc([0.5, 0.5], 0.2)]},
+    "a shell only 0.4 cells": {
+        "object": [disc([0.5, 0.5], 0.2, epsilon=9), disc([0.5, 0.5], 0.19)]
+    },
     "averaged only to first order": {"object": [disc([0.5, 0.5], 0.1, **SILICON)]},
     "no source says": {"layer": [{"from": 0.3, "to": 0.31, **METAL}], "source": []},
     "are averaged for the frequency": {
         "layer": [{"from": 0.3, "to": 0.6, **RESONANT}],
         "flux": BAND,
     },
-    "as if it were a cell larger": {"medium": {"conductivity": "100*(x > 0.513)"}},
+    "as if it were a cell larger": {"medium": {"conductivity": "6*(abs(x - 0.513) < 0.005)"}},
 }
 
 

@@ -107,7 +107,7 @@ def test_a_dense_solution_keeps_the_energy_and_outlives_its_function():
     t = np.linspace(0, 3, 77)
     u, v = pickle.loads(pickle.dumps(solution.sol))(t)
     assert u == pytest.approx(np.cos(t), abs=1e-6)
-    assert u**2 + v**2 == pytest.approx(1, abs=1e-10)
+    assert u**2 + v**2 == pytest.approx(1, abs=30 * 0.1**8 / 1728)  # a step loses h^8/1728
 
 
 def test_a_solver_says_what_it_cannot_do():

@@ -227,6 +227,7 @@ def test_a_released_output_loads_and_resumes():
         ({"initial": {"E": (X, [np.ma.masked] * 801)}}, "masked"),
         ({"initial": {"E": X}}, r"or data as a pair \(x, values\)"),
         ({"initial": {"E": {"data": X}}}, "or come with extent or spacing"),
+        ({"initial": {"E": {"data": (X, X), "spacing": 1}}}, "without coordinates"),
         ({"medium": {"epsilon": np.ma.masked}}, "medium.epsilon: is masked"),
         ({"time": {"end": np.timedelta64(4, "ns")}}, "time.end: needs a number"),
         ({"time": {"end": xarray.DataArray(4, attrs={"units": "fs"})}}, "time.end: is in 'fs'"),
@@ -317,7 +318,7 @@ def test_a_standing_wave_in_a_plane_has_its_axes_and_its_picture():
     result = escrk.run("case.toml", overrides=changes)
     assert result.fields["Hx"].dims == ("t", "x", "y_half")
     assert np.array_equal(result.fields["Ez"][-1], simulation.field("Ez"))
-    drawn = result.plot("fields").axes[0].images[0].get_array()
+    drawn = result.plot("fields", time=result.fields["t"][-1]).axes[0].images[0].get_array()
     assert np.array_equal(drawn.ravel(), simulation.field("Ez").T.ravel())
 
 
@@ -377,7 +378,6 @@ def test_results_methods_and_materials_are_drawn_as_figures():
     assert np.interp(0.8, microns, index) == pytest.approx(1.45332, abs=1e-5)
     with pytest.raises(escrk.InputError, match="has the panels fields"):
         result.plot("nonsense")
-    assert result.plot("fields", time=result.fields["t"][-1]).axes
     with pytest.raises(escrk.InputError, match="is a .gif file"):
         result.animate("case.mp4")
     result.animate("case.gif")

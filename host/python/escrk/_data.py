@@ -133,9 +133,14 @@ def without_coordinates(values: Any, place: str) -> Data:
 
 def as_data(value: Any, options: Mapping[str, Any], place: str) -> Data | None:
     """Of (x, values), ((x, y), values), a DataArray, or an array that its options place."""
+    is_placed = any(options.get(key) is not None for key in ("extent", "spacing"))
     if pair := split_pair(value):
+        if is_placed:
+            raise InputError(
+                f"{place}: extent and spacing are for a NumPy array without coordinates"
+            )
         return labelled(*pair, place)
-    if is_sequence(value) and options.keys() & {"extent", "spacing"}:
+    if is_sequence(value) and is_placed:
         return without_coordinates(value, place)
     if is_labelled(value) and value.ndim > 0:
         return from_data_array(value, place)

@@ -32,7 +32,7 @@ OPTIONS = {
     "--end extends it": "end=... extends it",
     "with --set": "with overrides",
     r"--set (?=[\w.]+=)": "the override ",
-    r"(\]: must be a number, or a formula) in quotes": r"\1, or data as a pair (x, values)",
+    r"( = \[.*: must be a number, or a formula) in quotes": r"\1, or data as a pair (x, values)",
     "--device chooses a GPU, but --backend": "device chooses a GPU, but backend",
 }
 
