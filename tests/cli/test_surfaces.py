@@ -75,7 +75,7 @@ def test_a_thin_film_absorbs_its_share_of_an_oblique_wave(name, place, objects):
     found = solve(
         grid={
             "domain": [[-1, 0.5], [0, 1 / sine]],
-            "cells": [60, 20],
+            "cells": [60, 24],
             "boundary": ["absorbing", "periodic"],
         },
         layer=[{"from": place / 40, "to": place / 40 + thickness, **material}],
