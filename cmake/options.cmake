@@ -31,6 +31,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
   list(APPEND ESCRK_WARNINGS -Wno-restrict)  # a false alarm on std::string, GCC bug 105329
 endif()
 set(ESCRK_SANITIZERS -fsanitize=address,undefined -fno-sanitize-recover=all)
+# AddressSanitizer finds what these three checks would, and in kernels they are slow to compile.
+set(ESCRK_LIGHTER_SANITIZERS -fno-sanitize=null,object-size,pointer-overflow)
 
 add_library(escrk_options INTERFACE)
 target_include_directories(escrk_options INTERFACE

@@ -26,6 +26,10 @@ target_link_libraries(escrk_cpu PUBLIC escrk_vectors)
 target_include_directories(escrk_cpu SYSTEM PRIVATE ${ESCRK_OPENBLAS_HEADERS})
 set_source_files_properties(cpu/bond_products.cpp cpu/device.cpp PROPERTIES
   COMPILE_OPTIONS ${ESCRK_VECTORISE})
+if(ESCRK_SANITIZE)
+  set_source_files_properties(cpu/yee_kernels.cpp cpu/maxwell_sweeps.cpp PROPERTIES
+    COMPILE_OPTIONS ${ESCRK_LIGHTER_SANITIZERS})
+endif()
 
 foreach(order 2 4 6 8)
   add_library(escrk_sweeps_${order} OBJECT cpu/maxwell_sweeps.cpp)

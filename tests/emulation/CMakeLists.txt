@@ -12,9 +12,8 @@ foreach(folder IN LISTS CUDAToolkit_INCLUDE_DIRS)
   endif()
 endforeach()
 target_compile_definitions(escrk_emulator PUBLIC THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
-# AddressSanitizer finds what those three checks would, and they are slow to compile.
-target_compile_options(escrk_emulator PUBLIC ${ESCRK_SANITIZERS}
-  -fno-sanitize=null,object-size,pointer-overflow -O1 -Wno-unknown-pragmas)
+target_compile_options(escrk_emulator PUBLIC
+  ${ESCRK_SANITIZERS} ${ESCRK_LIGHTER_SANITIZERS} -O1 -Wno-unknown-pragmas)
 target_link_options(escrk_emulator PUBLIC ${ESCRK_SANITIZERS})
 target_link_libraries(escrk_emulator PUBLIC escrk_options Boost::context)
 
