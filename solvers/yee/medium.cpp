@@ -158,7 +158,7 @@ void Medium::locate(const Cell& cell, Staggering staggering) const {
   shared_->geometry.find(cell, staggering, mixture_);
   cell_ = cell;
   staggering_ = staggering;
-  if (shared_->has_textures) place_ = shared_->mesh.place(cell, staggering);
+  if (shared_->has_textures) place_ = shared_->mesh.place(cell, staggering, Texture::kReach);
 }
 
 /// In an absorber, surfaces run straight outwards.
@@ -244,7 +244,7 @@ void Medium::for_each_share(const Cell& cell, Staggering staggering,
 
 double Medium::mean(const Property& property, const Cell& cell, Staggering staggering) const {
   locate(cell, staggering);
-  place_ = shared_->mesh.place(cell, staggering);
+  place_ = shared_->mesh.place(cell, staggering, Texture::kReach);
   double sum = 0;
   for (const auto& [material, fraction] : mixture_.shares)
     sum += fraction * property(seen(material), place_);

@@ -76,12 +76,13 @@ struct Mesh {
   }
 
   /// Where a point takes its material and its initial fields from. An absorber continues what is at
-  /// the domain's edge.
-  [[nodiscard]] Point place(const Cell& cell, Staggering staggering) const {
+  /// the domain's edge, or so many cells beyond it.
+  [[nodiscard]] Point place(const Cell& cell, Staggering staggering, double beyond = 0) const {
     Point point{};
     for (int axis = 0; axis < dimensions; ++axis) {
+      const double margin = pads[axis] > 0 ? beyond * spacing(axis) : 0;
       point[axis] = std::clamp(coordinate(axis, cell[axis], staggering.is_half(axis)),
-                               grids[axis].left, grids[axis].right);
+                               grids[axis].left - margin, grids[axis].right + margin);
     }
     return point;
   }

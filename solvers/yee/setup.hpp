@@ -65,6 +65,8 @@ struct Source {
   double phase_across = 0;  ///< of a plane wave in a box
   /// Of a pulsed plane wave: its energy per area and per unit of frequency.
   std::function<double(double)> fluence;
+  /// Of a point, or the peak of a sheet whose current is normal to it.
+  std::optional<Point> place;
 };
 
 struct Probe {

@@ -224,11 +224,63 @@ void check_drawn_conductors(const Discretisation& problem, const Extremes& extre
   }
 }
 
+/// Whether a component jumps among the points from which it is interpolated to a place. It does so
+/// where epsilon, or for H mu, has a step along the component's own axis.
+bool jumps_near(const Discretisation& problem, const Point& place, int component) {
+  const Mesh& mesh = problem.mesh;
+  const int along = axis_of(component);
+  if (along >= mesh.dimensions) return false;
+  const double f = problem.medium.frequency();
+  const Property logarithm = [&](const Material& material, const Point& at) {
+    if (!is_electric(component)) return std::log(material.mu.at(at));
+    const std::complex<double> added =
+        f > 0 ? susceptibility(material, material.conductivity.at(at), problem.setup.units, f) : 0;
+    return std::log(std::clamp(std::abs(material.epsilon.at(at) + added), 1e-9, 1e9));
+  };
+
+  const Staggering staggering = staggering_of(component);
+  std::array<double, 4> values{};
+  for (int tap = 0; tap < std::ssize(values); ++tap) {
+    Cell cell{};
+    for (int axis = 0; axis < mesh.dimensions; ++axis) {
+      const bool is_half = staggering.is_half(axis);
+      const Index index = axis == along ? mesh.interpolation(axis, place[axis], is_half).first + tap
+                                        : std::llround(mesh.index_of(axis, place[axis], is_half));
+      cell[axis] = mesh.lattices[axis].image(index, is_half).index;
+    }
+    values[tap] = problem.medium.mean(logarithm, cell, staggering);
+  }
+  constexpr double kMostBend = 0.1;  // a graded medium has a slope, which does no harm
+  const auto bend = [&](int i) { return std::abs(values[i - 1] - 2 * values[i] + values[i + 1]); };
+  return std::max(bend(1), bend(2)) > kMostBend;
+}
+
+void check_points_at_surfaces(const Discretisation& problem, Warnings& found) {
+  for (const Source& source : problem.setup.sources) {
+    if (!source.place || !jumps_near(problem, *source.place, source.currents[0].component))
+      continue;
+    found.push_back(source.key +
+                    ": it points across a surface that is only about two cells away or less, so "
+                    "its power can be wrong many times over; refine the grid, or move it");
+    break;
+  }
+  for (const Probe& probe : problem.setup.probes) {
+    for (const int component : problem.components) {
+      if (!jumps_near(problem, probe.place, component)) continue;
+      return found.push_back(fmt::format(
+          "probe \"{}\": {} jumps at a surface that is only about two cells away or less, so it "
+          "gets a mixture of the two sides; refine the grid, or move it",
+          probe.name, kComponentNames[component]));
+    }
+  }
+}
+
 }  // namespace
 
 void check_structure(const Discretisation& problem, const Extremes& extremes, Warnings& found) {
   check_small_objects(problem, found);
   check_periodic_ends(problem, found);
+  check_points_at_surfaces(problem, found);
   if (problem.electric.size() == 1) return;
   check_shells(problem, found);
   check_surfaces(problem, extremes, found);

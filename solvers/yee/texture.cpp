@@ -98,6 +98,22 @@ struct Texture::Shared {
     return volume;
   }
 
+  /// The half cells that are kept beyond each end. That of an absorber stands for all of it.
+  [[nodiscard]] Index margin(int axis) const { return mesh.pads[axis] > 0 ? 1 : 0; }
+
+  /// An absorber has what lies just inside the edge, where a formula such as x < right still holds.
+  [[nodiscard]] Volume volume_of_half(const Box& half) const {
+    constexpr Span kSliver{3e-6, 4e-6};
+    Volume volume = volume_of(half, 2);
+    for (int axis = 0; axis < mesh.dimensions; ++axis) {
+      const Grid& grid = mesh.grids[axis];
+      if (half.from[axis] < 0) volume[axis] = {grid.x(kSliver.from), grid.x(kSliver.to)};
+      if (half.from[axis] >= 2 * grid.cells)
+        volume[axis] = {grid.right - kSliver.to * grid.dx(), grid.right - kSliver.from * grid.dx()};
+    }
+    return volume;
+  }
+
   [[nodiscard]] std::optional<Volume> in_shape(Volume volume) const {
     for (int axis = 0; axis < mesh.dimensions; ++axis) {
       volume[axis] = {std::max(volume[axis].from, extent[axis].from),
@@ -260,7 +276,8 @@ bool Texture::is_rough(const Point& place) const {
   Cell cell{};
   for (int axis = 0; axis < shared_->mesh.dimensions; ++axis) {
     const Grid& grid = shared_->mesh.grids[axis];
-    cell[axis] = std::min(static_cast<Index>(grid.position(place[axis]) + 0.25), grid.cells - 1);
+    cell[axis] =
+        std::clamp<Index>(static_cast<Index>(grid.position(place[axis]) + 0.25), 0, grid.cells - 1);
   }
   if (last_cells_.contains(cell)) return last_is_rough_;
   Box cells = shared_->cells;
@@ -299,8 +316,8 @@ Box Texture::oblique_reach() const {
   return found;
 }
 
-Texture::Means Texture::means_over(const Box& halves) const {
-  const Volume volume = shared_->volume_of(halves, 2);
+Texture::Means Texture::means_over(const Box& half) const {
+  const Volume volume = shared_->volume_of_half(half);
   const auto inside = shared_->in_shape(volume);
   const Outline::Bounds bounds = inside ? profile_.relief.bounds(*inside, 0, 0) : Outline::Bounds{};
   if (bounds.low < bounds.high) {
@@ -324,8 +341,8 @@ const Texture::Tile& Texture::tile_at(const Cell& index) const {
   for_each_index(side, [&](const Cell& offset) {
     Box half;
     for (int axis = 0; axis < 3; ++axis) {
-      const Index first = index[axis] * kTileSide + offset[axis];
-      if (first >= 2 * shared_->cells.to[axis]) return;
+      const Index first = index[axis] * kTileSide + offset[axis] - shared_->margin(axis);
+      if (first >= 2 * shared_->cells.to[axis] + shared_->margin(axis)) return;
       half = half.along(axis, first, first + 1);
     }
     tile.halves[slot_in(side, offset)] = means_over(half);
@@ -336,14 +353,18 @@ const Texture::Tile& Texture::tile_at(const Cell& index) const {
   return *(last = shared_->tiles[index] = std::make_shared<const Tile>(std::move(tile)));
 }
 
-/// The half cells beyond an end are images of those inside.
+/// The half cells beyond a wall or a periodic end are images of those inside.
 void Texture::gather(const Point& place, int width, Stencil<Means>& halves) const {
   const Mesh& mesh = shared_->mesh;
   std::array<std::array<Index, 6>, 3> indices{};
   for (int axis = 0; axis < mesh.dimensions; ++axis) {
     const Lattice lattice{2 * mesh.grids[axis].cells, mesh.lattices[axis].has_walls};
     const Index first = std::llround(2 * mesh.grids[axis].position(place[axis])) - width / 2;
-    for (int i = 0; i < width; ++i) indices[axis][i] = lattice.image(first + i, true).index;
+    for (int i = 0; i < width; ++i) {
+      indices[axis][i] = shared_->margin(axis) > 0
+                             ? std::clamp<Index>(first + i + 1, 0, lattice.cells + 1)
+                             : lattice.image(first + i, true).index;
+    }
   }
   const Box side = cube(mesh.dimensions, kTileSide);
   Means* out = halves.data();

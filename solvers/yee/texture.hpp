@@ -23,11 +23,13 @@ class Texture {
     friend bool operator==(const Means&, const Means&) = default;
   };
 
+  static constexpr double kReach = 1;  ///< in cells, of the weight around a point
+
   /// The profile is evaluated only within `shape`. One that `is_divisor` is positive.
   Texture(Profile profile, const Shape& shape, const Mesh& mesh, Smoothing smoothing,
           bool is_divisor);
 
-  /// A place is a whole or a half point of the domain.
+  /// A place is a whole or a half point of the domain, or of an absorber up to kReach from it.
   [[nodiscard]] Means at(const Point& place) const;
   /// The largest mean of a half cell around a place.
   [[nodiscard]] double greatest_near(const Point& place) const;
@@ -54,7 +56,7 @@ class Texture {
   void gather(const Point& place, int width, Stencil<Means>& halves) const;
   [[nodiscard]] const Tile& tile_at(const Cell& index) const;
   [[nodiscard]] Projector projector_from_lines(const Point& place) const;
-  [[nodiscard]] Means means_over(const Box& halves) const;
+  [[nodiscard]] Means means_over(const Box& half) const;
 
   Profile profile_;
   std::shared_ptr<Shared> shared_;

@@ -170,3 +170,27 @@ def test_an_initial_field_that_reaches_an_absorber_warns():
     case = {"grid": grid([[-1, 1], [-1, 1]], 15), "time": {"end": 0.1}}
     assert "does not vanish" in attempt(initial={"Ez": "exp(-x^2 - y^2)"}, **case).stderr
     solve(initial={"Ez": "exp(-12*(x^2 + y^2))"}, **case)
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize(
+    ("inside", "reflectance"),
+    [("(abs({} - 0.865) < 0.125)", 0.36), ("({} > 0.99)", 1 / 9), ("(abs({} - 0.9) < 0.1)", 1 / 9)],
+    ids=["a quarter-wave slab", "a half space", "a slab that ends at the edge"],
+)
+def test_it_continues_what_a_formula_has_at_the_very_edge(inside, reflectance, side, dimensions):
+    """The last step of the first two lies 0.4 cells from the edge."""
+    across = dimensions - 1
+    found = solve(
+        grid={
+            "domain": [[-1, 1]] + [[0, 1]] * across,
+            "cells": [80] + [1] * across,
+            "boundary": ["absorbing"] + ["periodic"] * across,
+        },
+        medium={"epsilon": "1 + 3*" + inside.format(f"{side}*x")},
+        source=[{"x": -0.5 * side, "direction": "+x" if side > 0 else "-x", "pulse": pulse(2, 2)}],
+        flux=[{"name": "r", "x": -0.8 * side, "frequencies": [0.5]}],
+        time={"end": 30},
+    )
+    assert abs(found["flux/r/net"] / found["flux/r/incident"]) == pytest.approx(reflectance, 0.02)

@@ -3,8 +3,9 @@
 import h5py
 import numpy as np
 import pytest
-from open_space import attempt, cylinder_coefficients, grid, pulse, solve
+from open_space import attempt, cylinder_coefficients, grid, pulse, pulse_transform, solve
 from scatterers import box, disc, permittivity, run
+from scipy.integrate import quad
 
 SQUARE = [[0, 1], [0, 1]]
 OMEGA = 2 * np.pi  # of the sources here
@@ -235,3 +236,53 @@ def test_the_frequencies_of_monitors_must_be_resolved():
     assert 'flux "f": the frequency 2 has only 4.3 cells per wavelength' in spectrum(2, 0.2)
     assert "builds up between the faces of layer[0]" in spectrum(1, 6)
     assert "refine the grid" not in spectrum(1, 0.1)
+
+
+@pytest.mark.parametrize("cells_deep", [-3, -1, 0.25, 0.5, 1.5, 2, 2.5, 3, 4])
+def test_a_dipole_across_a_surface_has_sommerfelds_power_or_a_warning(cells_deep):
+    depth, omega = cells_deep / 40, np.pi
+    result = attempt(
+        grid=grid([[-0.5, 0.5]] * 2, 40),
+        layer=[{"from": 0, "to": 1, "epsilon": 12}],
+        source=[{"at": [depth, 0], "component": "x", "pulse": pulse(3, 2)}],
+        flux=[{"name": "f", "from": [-0.4, -0.4], "to": [0.4, 0.4], "frequencies": [0.5]}],
+        time={"end": 26},
+    )
+    near, far = (12, 1) if depth > 0 else (1, 12)
+
+    def wave(k):
+        own, other = (np.sqrt(epsilon * omega**2 - k**2 + 0j) for epsilon in (near, far))
+        echo = (far * own - near * other) / (far * own + near * other)
+        return (k**2 / own * (1 + echo * np.exp(2j * own * abs(depth)))).real
+
+    waves = quad(wave, 0, omega)[0] + quad(wave, omega, omega * np.sqrt(12))[0]
+    expected = abs(pulse_transform(0.5, 3, 2)) ** 2 * waves / (np.pi * omega * near)
+    with h5py.File("out.h5") as file:
+        error = abs(file["flux/f/net"][0] / expected - 1)
+    is_warned = "points across a surface" in result.stderr
+    assert error < 0.04 or is_warned
+    assert abs(cells_deep) < 3 or not is_warned
+
+
+@pytest.mark.parametrize(
+    ("material", "jumping"), [({"epsilon": 2}, "Ex"), (SILICON, "Ex"), ({"mu": 2}, "Hx")]
+)
+def test_a_probe_is_named_if_a_component_jumps_beside_it(material, jumping):
+    def beside(x, component):
+        layer = [{"from": 0.6, "to": 0.9, **material}]
+        return messages(component, layer=layer, probe=[{"name": "p", "at": [x, 0.5]}])
+
+    crossing, other = ("Hz", "z") if jumping == "Ex" else ("z", "Hz")
+    assert f'probe "p": {jumping} jumps' in beside(0.61, crossing)
+    assert "jumps" not in beside(0.61, other) + beside(0.7, crossing)
+
+
+def test_a_source_is_not_named_along_a_surface_or_in_a_graded_medium():
+    def source(component, **place):
+        return [{**place, "component": component, "current": "exp(-(t - 4)^2) * sin(6*t)"}]
+
+    layer = [{"from": 0.6, "to": 0.9, "epsilon": 4}]
+    assert "across" in messages("Hz", layer=layer, source=source("x", x=0.61, profile="sin(6*y)"))
+    assert "across" not in messages("Hz", layer=layer, source=source("y", at=[0.61, 0.5]))
+    graded = {"epsilon": "exp(4*x)"}
+    assert "across" not in messages("Hz", medium=graded, source=source("x", at=[0.2, 0.5]))

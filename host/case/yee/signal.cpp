@@ -36,7 +36,11 @@ void check_current(const Reader& reader, const io::Entry& entry, const solvers::
                    double end, double resolved) {
   const double size = current.constant ? std::abs(*current.constant)
                                        : find_unresolved(current, {0, end}, resolved).size;
-  if (size == 0) reader.warn(entry, "is zero throughout the run");
+  if (size == 0) {
+    reader.warn(entry,
+                "is zero throughout the run; if you mean to extend the run, make sure that the "
+                "source has its `wavelength`");
+  }
   if (std::abs(current(0)) > 0.01 * size) {
     reader.warn(entry,
                 "starts with a jump, which no grid resolves, so the wave that it sends rings; "

@@ -71,9 +71,10 @@ LitSource read_point_source(const SourceEntry& source) {
   const Signal signal(reader, entry, setup, [](double) { return 1.0; });
   if (axis_of(component) < setup.dimensions) check_charge(source, signal.course());
   const auto everywhere = [](const Point&) { return 1.0; };
-  return {{entry.name(),
-           signal.course(),
-           {current_at(around.mesh, component, places, everywhere, signal.course())}},
+  return {{.key = entry.name(),
+           .signal = signal.course(),
+           .currents = {current_at(around.mesh, component, places, everywhere, signal.course())},
+           .place = at},
           signal.light()};
 }
 
@@ -121,9 +122,12 @@ LitSource read_two_way_sheet(const SourceEntry& source) {
       admittance ? signal.filtered([&](double f) { return -admittance(f); }) : signal.course();
   warn_of_field_error(reader, entry["pulse"], signal.error());
   if (!sheet.is_uniform && axis_of(component) < setup.dimensions) check_charge(source, current);
-  return {{entry.name(),
-           current,
-           {current_at(around.mesh, component, sheet.places(), sheet.profile, current)}},
+  Point peak = sheet.peak.place;
+  peak[sheet.normal] = sheet.place;
+  return {{.key = entry.name(),
+           .signal = current,
+           .currents = {current_at(around.mesh, component, sheet.places(), sheet.profile, current)},
+           .place = is_normal ? std::optional(peak) : std::nullopt},
           signal.light()};
 }
 
