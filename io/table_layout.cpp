@@ -289,7 +289,8 @@ TableLayout layout_by_numbers(const Lines& lines, const Names& names) {
   }
   layout.first_row = find_first_row(lines, layout);
   if (is_lone_column(lines, names, layout.first_row)) {
-    layout.separator = '\t';
+    const bool is_indented = !is_number_at(split_fields(lines[layout.first_row].text, '\t'), 0);
+    layout.separator = is_indented ? '\n' : '\t';  // the first splits nothing
     layout.titles.resize(1);
     layout.numeric_columns = {0};
     layout.first_row = find_first_row(lines, layout);

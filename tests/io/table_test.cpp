@@ -319,7 +319,8 @@ TEST(Tables, LetTheCaseChooseScaleAndShift) {
 
   choice = {{"E", "V/m"}, {"x", "m"}, 1, 0.5};
   for (const char* column :
-       {"4\n5\n6\n", "E (V/m)\n4\n5\n6\n", "H,E\n0,4\n0,5\n0,6\n", "E\n4,0\n5,0\n6,0\n"}) {
+       {"4\n5\n6\n", "E (V/m)\n4\n5\n6\n", "H,E\n0,4\n0,5\n0,6\n", "E\n4,0\n5,0\n6,0\n",
+        "E\n\t4\n\t5\n\t6\n", "\tE\n\t4,0\n\t5,0\n\t6,0\n"}) {
     EXPECT_EQ(whole_table(column, choice).samples.x, (Values{1, 1.5, 2})) << column;
     EXPECT_EQ(whole_table(column, choice).samples.y, (Values{4, 5, 6})) << column;
   }
