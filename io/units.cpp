@@ -108,7 +108,8 @@ class UnitParser {
 
   std::optional<Unit> whole() {
     const std::optional<Unit> unit = product();
-    const bool is_sound = unit && rest_.empty() && has_name_ && std::isnormal(unit->factor);
+    const bool is_sound =
+        unit && rest_.empty() && has_name_ && !has_overflowed_ && std::isnormal(unit->factor);
     return is_sound ? unit : std::nullopt;
   }
 
@@ -123,9 +124,9 @@ class UnitParser {
   std::optional<Number> number() {
     Number value{};
     const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
-    if (error != std::errc{}) return std::nullopt;
     rest_.remove_prefix(end - rest_.data());
-    return value;
+    if (error == std::errc::result_out_of_range) has_overflowed_ = true;
+    return error == std::errc{} ? std::optional(value) : std::nullopt;
   }
 
   std::optional<Unit> factor() {
@@ -168,6 +169,7 @@ class UnitParser {
 
   std::string_view rest_;
   bool has_name_ = false;
+  bool has_overflowed_ = false;
 };
 
 /// Text in one letter case is clear, unless an m could be milli or mega.

@@ -151,6 +151,11 @@ TEST(Units, AreReadAsPeopleWriteThem) {
     EXPECT_FALSE(io::parse_unit(text)) << text;
 }
 
+TEST(Units, WithANumberOutOfRangeAreNotUnits) {
+  for (const char* text : {"1e999 m", "1e-999 m", "m 1e999", "(1e999)^0 m", "mm2024", "m^-300"})
+    EXPECT_FALSE(io::parse_unit(text)) << text;
+}
+
 TEST(Tables, ConvertAUnitWhereverItIsStated) {
   for (const char* header : {"x (um),E (kV/m)",
                              "X (UM),E (KV/M)",
