@@ -109,7 +109,7 @@ class UnitParser {
   std::optional<Unit> whole() {
     const std::optional<Unit> unit = product();
     const bool is_sound =
-        unit && rest_.empty() && has_name_ && !has_overflowed_ && std::isnormal(unit->factor);
+        unit && rest_.empty() && has_name_ && !is_out_of_range_ && std::isnormal(unit->factor);
     return is_sound ? unit : std::nullopt;
   }
 
@@ -125,7 +125,7 @@ class UnitParser {
     Number value{};
     const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
     rest_.remove_prefix(end - rest_.data());
-    if (error == std::errc::result_out_of_range) has_overflowed_ = true;
+    if (error == std::errc::result_out_of_range) is_out_of_range_ = true;
     return error == std::errc{} ? std::optional(value) : std::nullopt;
   }
 
@@ -169,7 +169,7 @@ class UnitParser {
 
   std::string_view rest_;
   bool has_name_ = false;
-  bool has_overflowed_ = false;
+  bool is_out_of_range_ = false;
 };
 
 /// Text in one letter case is clear, unless an m could be milli or mega.
