@@ -149,4 +149,17 @@ struct Mesh {
   Box points{{}, {1, 1, 1}};  ///< the whole points, which are the indices that are stepped
 };
 
+template <class Visit>
+void for_each_index(const Box& box, Visit visit) {
+  for (Index x = box.from[0]; x < box.to[0]; ++x) {
+    for (Index y = box.from[1]; y < box.to[1]; ++y) {
+      for (Index z = box.from[2]; z < box.to[2]; ++z) visit(Cell{x, y, z});
+    }
+  }
+}
+
+inline Box cube(int dimensions, Index side) {
+  return {{}, {side, side, dimensions == 3 ? side : 1}};
+}
+
 }  // namespace escrk::solvers::yee

@@ -9,6 +9,7 @@
 #include <memory>
 
 #include "solvers/yee/geometry.hpp"
+#include "solvers/yee/roughness.hpp"
 
 namespace escrk::solvers::yee {
 
@@ -36,32 +37,24 @@ class Texture {
   /// Onto the direction in which it changes most around a place.
   [[nodiscard]] Projector projector(const Point& place) const;
   /// The points at which that direction can matter, and lie along no axis. Its cost is bounded.
-  [[nodiscard]] Box oblique_reach() const;
+  [[nodiscard]] Box oblique_reach() const { return roughness_.oblique_reach(); }
 
  private:
-  struct Node;
   struct Tile;
   struct Shared;
   /// Values on a cube of up to six half cells a side.
   template <class T>
   using Stencil = std::array<T, std::size_t{6} * 6 * 6>;
 
-  [[nodiscard]] double value_at(Point point) const;
-  [[nodiscard]] bool is_rough(const Point& place) const;
-  const Node& examined(Node& node, const Box& cells) const;
-  [[nodiscard]] unsigned rough_axes(const Box& cells) const;
-  [[nodiscard]] bool jumps_at_ends(const Box& cells) const;
-  [[nodiscard]] double variation() const;
-
+  [[nodiscard]] const ClippedProfile& profile() const { return roughness_.profile(); }
   void gather(const Point& place, int width, Stencil<Means>& halves) const;
   [[nodiscard]] const Tile& tile_at(const Cell& index) const;
   [[nodiscard]] Projector projector_from_lines(const Point& place) const;
   [[nodiscard]] Means means_over(const Box& half) const;
 
-  Profile profile_;
+  Roughness roughness_;
+  Smoothing smoothing_;
   std::shared_ptr<Shared> shared_;
-  mutable Box last_cells_;
-  mutable bool last_is_rough_ = false;
   mutable std::array<std::shared_ptr<const Tile>, 27> last_tiles_;
 };
 
